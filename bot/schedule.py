@@ -20,6 +20,7 @@ from config.errors import Refused
 from core import transactions
 from core.accounting import pinned_status
 from core.clock import Now
+from core.deliveries import sweep as delivery_sweep
 from core.exchange import addresses
 from core.incidents import wedges
 from core.invitations import asking
@@ -66,6 +67,7 @@ def jobs(
         ScheduledJob("warnings", every(1), partial(alert_sweep.send_new_warnings, database, now)),
         ScheduledJob("sites", every(60), partial(write, reminders.run)),
         ScheduledJob("shelters", every(10), partial(write, evacuees.review)),
+        ScheduledJob("deliveries", every(15), partial(write, delivery_sweep.run)),
         ScheduledJob("checks", every(5), partial(write, register_sweep.run)),
         ScheduledJob("doors", every(60), partial(write, register_sweep.review)),
         ScheduledJob("feeds", every(5), partial(alert_sweep.poll_feeds, database, now)),

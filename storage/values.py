@@ -147,8 +147,10 @@ class Closure(StrEnum):
     NOT_FOUND = "not_found"  # by a visit, to a sighting only
     RESOLVED = "resolved"
     CALLED_OFF = "called_off"  # by its reporter
+    SILENCE = "silence"  # its resident did not say that it is still needed
     REJECTED = "rejected"
     VOTED_DOWN = "voted_down"
+    DROPPED = "dropped"  # by an admin, whose reason is the need's note
     RECATEGORISED = "recategorised"
     INCIDENT_CLOSED = "incident_closed"
     # These four drop a reading that was due.
@@ -166,7 +168,10 @@ class News(StrEnum):
 
     RECEIVED = "received"
     NOBODY = "nobody"
+    BOOKED = "booked"  # a crew is, for later
     COMING = "coming"
+    UNFINISHED = "unfinished"  # work or a delivery has left a need open
+    HANDED_OVER = "handed_over"
     VISITED = "visited"
     VOTED_DOWN = "voted_down"
     REJECTED = "rejected"
@@ -236,6 +241,9 @@ class TallyKind(StrEnum):
     WARNING = "warning"
     MESSAGE = "message"
     POOL = "pool"  # whether volunteers are still there
+    # Who has one. The tally's text is its key.
+    SKILL = "skill"
+    EQUIPMENT = "equipment"
 
 
 class Response(StrEnum):

@@ -19,6 +19,8 @@ from bot.chat.exchange import importing
 from bot.chat.field import blocked_roads, tour
 from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home
+from bot.chat.home_work import results as work_results
+from bot.chat.households import questions as household_questions
 from bot.chat.incidents import street_map
 from bot.chat.invitations import answers
 from bot.chat.jobs import taking
@@ -29,7 +31,7 @@ from bot.chat.register import errand_words, own_answers, typed_outcomes
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
 from bot.chat.sites import editing as site_editing
-from bot.chat.sites import finding, updating
+from bot.chat.sites import finding, stock, updating
 from bot.chat.talk import compose, relay
 from bot.chat.tallies import answers as tally_answers
 from bot.chat.warnings import typed_orders
@@ -217,6 +219,8 @@ RULES = (
          "“Yes, more today” ends the sender's rest, and “No more today” keeps it."),
     Rule("tagged answer", answering.take_tagged,
          "“3B yes” answers question B at stop 3, and a photo a question that asks for one."),
+    Rule("word on the work", work_results.take_words,
+         "“Half done, need a pump” and the like, from a crew's leader, say how a need stands."),
     Rule("stop outcome", tour.take_outcomes,
          "“3 done” and the like close a stop of the sender's tour."),
     Rule("reading", readings.take,
@@ -240,6 +244,8 @@ RULES = (
          "One of the answers that a message offered is counted."),
     Rule("word from a keeper", updating.take_words,
          "A bare number, or “open”, “full” or “closed”, from a keeper updates their site."),
+    Rule("what a site has", stock.take_lines,
+         "“Water 400” from a keeper or an admin is written on a site's whiteboard."),
     Rule("words from the field", tour.take_for_admins,
          "Anything else from someone who is or was lately out goes to the admins."),
     # Conversations.
@@ -274,6 +280,8 @@ RULES = (
          "Other words during a call are kept with the resident, and the outcome is asked for."),
     Rule("more for a message", hearing.take_more,
          "A place or an answer that a message waits for, or a word on a forward, joins it."),
+    Rule("answer about a case", household_questions.take_answer,
+         "Yes, no or a range of hours answers what a resident was asked about their case."),
     Rule("addition to a report", lambda message: own.take_addition(message.turn, message.said),
          "Whatever someone sends after a report, or while waiting for help, is added to it."),
     Rule("new place", lambda message: profile.take_place(message.turn, message.said),

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from bot.text import admin_reach, household_lines, terms
+from bot.text import admin_reach, delivery_lines, household_lines, terms
 from config.language import N_, _
 from core.field import tours
 from core.households import progress, states
@@ -50,6 +50,7 @@ def for_resident(db: Session, lead: Report, now: datetime, news: News | None = N
         if news is News.NOBODY and was_seen(db, lead)
         else None,
         *_headline(db, report, lead, news, now),
+        delivery_lines.for_resident(db, lead.id) if report.private and is_live else None,
         *(_needs(db, lead, now) if report.private and is_live and not lead.is_emergency else ()),
         _("Volunteers can look and call for help, but cannot rescue anyone.")
         if lead.is_emergency and news is News.COMING
@@ -145,11 +146,15 @@ def _who(db: Session, person_ids: Iterable[int]) -> str | None:
     return _("Who is coming: {names}.", names=terms.some(names, 6)) if names else None
 
 
+# What leaves a stop open although someone was met there. A delivery may be one need of several.
+_SEEN = (Outcome.NEEDS_HELP, Outcome.DONE, Outcome.PARTLY)
+
+
 def was_seen(db: Session, lead: Report) -> bool:
     there = select(Visit.id).where(
         Visit.stop_id == (lead.stop_id or 0), col(Visit.at) >= lead.reported_at
     )
-    return db.exec(there.where(Visit.outcome == Outcome.NEEDS_HELP)).first() is not None
+    return db.exec(there.where(col(Visit.outcome).in_(_SEEN))).first() is not None
 
 
 def _coming(db: Session, lead: Report, now: datetime) -> str:

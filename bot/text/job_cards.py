@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.messages import Button
-from bot.text import briefings, party_lines, place_lines, question_lines, terms
+from bot.text import briefings, party_lines, place_lines, question_lines, terms, work_lines
 from bot.text.buttons import PAGE, button, in_rows
 from config.language import N_, _, ngettext
 from core import geometry
@@ -193,6 +193,7 @@ def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
         None if assignment.arrived_at else _lift(db, assignment),
         leader(db, assignment),
         terms.whom_to_ring(phones.for_work(db, assignment)),
+        *work_lines.for_crew(db, job, assignment.person_id),
         *(("", job.instructions) if job.instructions else ()),
         *(("", _("When you leave, I will ask you these."), questions) if questions else ()),
     )

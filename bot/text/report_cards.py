@@ -16,7 +16,17 @@ from core.field import tours
 from core.holds.reasons import Reason
 from core.incidents import danger_zones
 from core.needs import waiting
-from core.reports import additions, case_jobs, cases, duplicates, follow_up, homes, triage, votes
+from core.reports import (
+    additions,
+    case_jobs,
+    cases,
+    duplicates,
+    follow_up,
+    homes,
+    private_links,
+    triage,
+    votes,
+)
 from core.reports.queue import Pile
 from core.rounds import delays
 from core.rounds.delays import Why
@@ -115,13 +125,22 @@ def gist_and_latest(db: Session, report: Report) -> str:
 
 def who_is_written_to(db: Session, report: Report) -> str:
     """Say who gets what an admin writes to a case's reporters."""
-    theirs = triage.reporters(db, report)
+    on_the_web = private_links.by_link_alone(db, report)
+    theirs = [each for each in triage.reporters(db, report) if each not in on_the_web]
     names = terms.some((terms.name_of(db, each.reporter_id or 0) for each in theirs), 5)
     forwards = select(Message.id).where(
         Message.source == MessageSource.FORWARD, col(Message.report_id).in_(e.id for e in theirs)
     )
     return terms.lines(
-        _("Type your question or news. It goes straight to {names}.", names=names),
+        _("Type your question or news. It goes straight to {names}.", names=names)
+        if theirs
+        else _("Type the message."),
+        _(
+            "Whoever made {reports} can read it only at their private link, when they next look.",
+            reports=terms.some((each.reference for each in on_the_web), 5),
+        )
+        if on_the_web
+        else None,
         _("It was forwarded, and I cannot write to its author.")
         if db.exec(forwards).first()
         else None,

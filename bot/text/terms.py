@@ -14,7 +14,7 @@ from core.assignments.work_limits import FreeTimes
 from core.incidents import current
 from core.incidents.regions import COMPASS
 from core.needs.kinds import CATEGORY_OF
-from core.people import roster, traits
+from core.people import parties, roster, traits
 from storage.tables import Assignment, AuditEntry, Incident, Job, Person, Region, Zone
 from storage.tables.people import Skilled
 from storage.values import (
@@ -272,7 +272,13 @@ def _change(logged: dict[str, Any]) -> str:
 
 def contact(db: Session, person_id: int, phone: str | None = None) -> str:
     phone = phone or db.get_one(Person, person_id).phone
-    return f"{name_of(db, person_id)} ({phone or _('no phone')})"
+    others = without_phones(parties.unlisted_with(db, person_id))
+    return f"{name_of(db, person_id)} ({phone or _('no phone')}) {others}".strip()
+
+
+def without_phones(n: int) -> str:
+    """Word how many people with no phone are with someone, to follow their name."""
+    return _("+ {n} with no phone", n=n) if n else ""
 
 
 def whom_to_ring(phone: str | None) -> str:

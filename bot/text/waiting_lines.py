@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from sqlmodel import Session
 
-from bot.text import hold_cards, terms, work_lines
+from bot.text import delivery_lines, hold_cards, terms, work_lines
 from config.language import N_, _
 from core.holds.reasons import Reason
 from core.needs.waiting import Totals
@@ -21,6 +21,7 @@ _REASONS = {
         "Volunteers are ready to be asked. Press Ask them, on my question about it."
     ),
     Why.PASSED_ON: N_("Passed to the emergency services. Resolve it once they have been."),
+    Why.SET_ASIDE: N_("I have asked whether help is still needed. Nobody is sent meanwhile."),
     Why.NO_PLACE: N_("It has no position, so nobody can be sent until you locate it."),
     Why.NOT_MET: N_("Visited, but not met. Send a crew again, or resolve it."),
     Why.LOOKED_AT: N_("Volunteers have looked, but cannot rescue. Pass it on, or resolve it."),
@@ -72,6 +73,8 @@ def why(db: Session, incident: Incident, delay: Delay, now: datetime) -> str:
         return _("{who} is booked for {time}.", who=name, time=when)
     if delay.why is Why.WORK_ON_A_HOME:
         return work_lines.why_it_waits(db, delay.case.report, now)
+    if delay.obstacle:
+        return delivery_lines.why_it_waits(delay.obstacle)
     if hold := delay.hold:
         if hold.reason is Reason.FRAILTY:
             # Its words may name a resident and their health, and the day's report is forwarded.

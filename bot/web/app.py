@@ -21,6 +21,7 @@ from bot.web import (
     map_tiles,
     nearby,
     public,
+    report_page,
     reporting,
     sign_in,
     unchanged,
@@ -31,7 +32,7 @@ from config.settings import Settings
 from core.clock import Now
 from storage.db import Database
 
-PAGES = (libraries, map_tiles, public, nearby, reporting, volunteering, sign_in)
+PAGES = (libraries, map_tiles, public, nearby, reporting, report_page, volunteering, sign_in)
 # Importing a module of the console adds its pages, its entry in the menu and its rows.
 CONSOLE = [import_module(f"{console.__name__}.{e.name}") for e in iter_modules(console.__path__)]
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}

@@ -97,7 +97,8 @@ def _profile(db: Session, form: Form, place: Position | None) -> Profile | None:
     needs = [key for key in traits.needs(db) if key in form.all("needs")]
     if form.faults or place is None:
         return None
-    return Profile(name, phone, place, skills, kind, needs, travel, hours)
+    items = [key for key in traits.equipment(db) if key in form.all("equipment")]
+    return Profile(name, phone, place, skills, kind, needs, travel, hours, items)
 
 
 def _place(request: Request, site: WebApp, db: Session, form: Form) -> Position | None:
@@ -127,5 +128,6 @@ def _ask(request: Request, site: WebApp, form: Form) -> Response:
             map=picker_map(db),
             **ways_to_ring(db),
             skills={key: each.name for key, each in traits.skills(db).items()},
+            equipment={key: each.name for key, each in traits.equipment(db).items()},
             needs={key: each.name for key, each in traits.needs(db).items()},
         )

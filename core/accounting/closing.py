@@ -22,7 +22,7 @@ from core.register import checks
 from core.rounds import runner
 from core.safety import sos
 from core.watch import points
-from storage.tables import Household, Incident, Job, Need, Person, Report, Volunteer
+from storage.tables import Household, Incident, Job, Need, Party, Person, Report, Volunteer
 from storage.values import Category, Closure, Priority
 
 
@@ -31,7 +31,9 @@ def outstanding(db: Session) -> int:
     out = {each.person_id for each in lifecycle.live(db) if endings.is_out(each)}
     out |= {each.person_id for each in endings.homeward(db)}
     out |= {each.person_id for each in sos.open_ones(db)}
-    return len(out | {each.id for each in roll_call.missing(db)})
+    out |= {each.id for each in roll_call.missing(db)}
+    unlisted = db.exec(select(Party.leader_id, Party.unlisted))
+    return len(out) + sum(count for leader_id, count in unlisted if leader_id in out)
 
 
 def open_requests(db: Session, incident: Incident) -> Sequence[Report]:

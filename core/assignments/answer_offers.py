@@ -161,7 +161,7 @@ def own(db: Session, actor: Actor, assignment_id: int) -> Assignment:
 def _secure(db: Session, offer: Assignment, now: datetime) -> bool:
     """Make sure of a tour that is being accepted. False if it no longer suits the volunteer."""
     if is_late := offer.state is not AssignmentState.OFFERED:
-        _check_late(db, offer, now)
+        check_late(db, offer, now)
         offer.cleared = []  # an admin's word was for that moment
     clearance.require(db, offer)
     if not _suits(db, offer) or not minutes_for(db, [offer], now):
@@ -190,7 +190,7 @@ def _suits(db: Session, offer: Assignment) -> bool:
     )
 
 
-def _check_late(db: Session, offer: Assignment, now: datetime) -> None:
+def check_late(db: Session, offer: Assignment, now: datetime) -> None:
     """Refuse unless a lapsed or declined offer may still be accepted."""
     if (
         offer.state not in (AssignmentState.EXPIRED, AssignmentState.DECLINED)

@@ -65,14 +65,17 @@ def _added(db: Session, report: Report) -> list[str]:
     asked = select(Addition.id).where(
         Addition.report_id == (report.merged_into or report.id), col(Addition.admin_id).is_not(None)
     )
-    answers = {next((e.id for e in said if e.id > n and not e.admin_id), 0) for n in db.exec(asked)}
+    answers = {
+        next((e.id for e in said if e.id > n and e.is_from_reporter), 0) for n in db.exec(asked)
+    }
     # The web form's overflow may be a name or a contact.
     reporter = db.get(Person, report.reporter_id) if report.reporter_id else None
     form_sent_at = report.reported_at if reporter and not reporter.telegram_id else None
     own = (
         tidy(_NOTE.sub("", each.text))
         for each in said
-        if not (each.admin_id or each.id in answers or each.medium in SPOKEN)
+        if each.is_from_reporter
+        and not (each.id in answers or each.medium in SPOKEN)
         and each.at != form_sent_at
     )
     known = (tidy(report.text), *tidy(report.place).split("; "))

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from pydantic import BaseModel
 
+from core.assignments.trips import Trip
 from core.navigation.navigator import Leg
 from core.selection import Aim, Method
 from storage.tables import Call, Incident, Round
@@ -37,6 +38,7 @@ class Proposal(BaseModel):
     needs: list[str]
     mate: Mate | None = None
     legs: list[Leg] = []
+    trips: list[Trip] = []  # of a delivery, whose `stop_ids` are its drops
     cleared: list[str] = []  # the holds that an admin has overruled for this tour
 
     @property

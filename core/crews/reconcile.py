@@ -6,16 +6,24 @@ from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from core import notices
-from core.assignments import answer_offers, create_offers, job_slots, lifecycle, watch_shifts
+from core.assignments import (
+    answer_offers,
+    create_offers,
+    job_slots,
+    lifecycle,
+    requirements,
+    watch_shifts,
+)
 from core.assignments.notices import AwaitsCrew, StandDownReason
 from core.assignments.proposals import Proposal
-from core.crews import lifts
+from core.crews import lifts, together
 from core.crews.notices import CheckedIn, CrewHeldBack, NewLeader, NowLeads, TimeToGo
 from core.field import endings, enforce_holds, tours, way_there
 from core.holds import clearance
 from core.holds.reasons import Reason
 from core.jobs import board, posting
 from core.jobs.notices import JobCutShort, StillAtWork
+from core.people import parties
 from core.planning import partners
 from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer
 from storage.values import AT_WORK, AssignmentState, Role, VolunteerType, WorkKind
@@ -119,6 +127,8 @@ def _find_partner(db: Session, leader: Assignment, now: datetime) -> bool:
 
 def _reconcile_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     incident = db.get_one(Incident, job.incident_id)
+    requirements.count_on(db, job)
+    together.follow_leaders(db, job, now)
     due = job.starts_at <= now + job_slots.SETS_OUT
     going = [each for each in _agreed(db, crew) if not due or _is_free_to_go(db, each, now)]
     if crew.unsettled:
@@ -130,14 +140,14 @@ def _reconcile_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     there = [each for each in going if each.arrived_at]
     at_work = [each for each in going if each.state is AssignmentState.ON_SITE]
     # Once it is over, the last to check out is only packing up.
-    if at_work and now < job.ends_at and (len(there) < crew.least or not led):
+    if at_work and now < job.ends_at and (lifecycle.heads(there) < crew.least or not led):
         ground = StandDownReason.TOO_FEW if led else StandDownReason.NO_LEADER
         for each in at_work:
             endings.stand_down(db, each, ground, now)
         notices.send_admins(db, JobCutShort(job_id=job.id, by_leader=False))
         return  # and it is reconciled again
-    if due and led and len(going) >= crew.least:
-        _send_out(db, going, len(there) >= crew.least, now)
+    if due and led and together.can_start(db, job, going):
+        _send_out(db, going, together.can_start(db, job, there), now)
     elif due and now < job.ends_at:
         _hold_back(db, job, going, now)
     board.refill(db, incident, job, now)
@@ -179,6 +189,7 @@ def _choose_leader(db: Session, crew: Crew, going: list[Assignment]) -> bool:
     def merit(each: Assignment) -> tuple[bool, bool, bool, int]:
         kind = db.get_one(Volunteer, each.person_id).confirmed_type
         trusted = db.get_one(Person, each.person_id).role is Role.LEADER
+        trusted = trusted or parties.led_by(db, each.person_id) is not None
         return bool(each.arrived_at), trusted, each is present, list(VolunteerType).index(kind)
 
     if (best := max(able, key=merit)) is not present:

@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import access_tokens, authority, notices
 from core.assignments import lifecycle, work_limits
 from core.assignments.notices import StandDownReason, StoodDown
 from core.assignments.work_limits import Limits, Span
@@ -18,10 +18,10 @@ from core.desk import walk_ins
 from core.field import roll_call
 from core.parties import membership
 from core.people import volunteers
-from core.people.admins import digest
 from storage.db import changed
 from storage.formats import phones
 from storage.tables import Assignment, AuditEntry, Booking, Incident, Person, Volunteer, WalkIn
+from storage.tables.access import Purpose
 from storage.text import fold
 from storage.values import AssignmentState
 
@@ -41,12 +41,13 @@ class Merged(notices.Notice):
 def new_code(db: Session, actor: Actor, person_id: int) -> str:
     """Make the code of a walk-in's one-use link to Telegram, replacing any earlier one."""
     code = CODE_PREFIX + secrets.token_hex(12)
-    walk_ins.look_up(db, actor, person_id)[1].code_digest = digest(code)
-    return code
+    walk_ins.look_up(db, actor, person_id)
+    return access_tokens.replace(db, Purpose.WALK_IN, person_id, code)
 
 
 def owner_of(db: Session, code: str) -> int | None:
-    return db.exec(select(WalkIn.person_id).where(WalkIn.code_digest == digest(code))).first()
+    walk_in = db.get(WalkIn, access_tokens.subject_of(db, Purpose.WALK_IN, code))
+    return walk_in.person_id if walk_in else None
 
 
 def claim(

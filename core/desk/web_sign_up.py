@@ -8,14 +8,15 @@ from itertools import count
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, select
 
-from core import notices
+from core import access_tokens, notices
+from core.access_tokens import digest
 from core.authority import Actor
 from core.desk import merging, walk_ins
 from core.incidents import current
 from core.people import languages, volunteers
-from core.people.admins import digest
 from core.people.volunteers import Profile
 from storage.tables import Assignment, Person, Volunteer, WalkIn, WebSignUp
+from storage.tables.access import Purpose
 from storage.text import fold
 
 _PROFILE = TypeAdapter(Profile)
@@ -99,10 +100,12 @@ def _take_over(db: Session, profile: Profile, code: str, now: datetime) -> int:
     """
     for person, walk_in in walk_ins.same_as(db, profile.name, profile.phone):
         work = select(Assignment.id).where(Assignment.person_id == person.id)
-        has_desks_link = walk_in.code_digest and not walk_in.profile
+        has_link = access_tokens.is_issued(db, Purpose.WALK_IN, person.id)
+        has_desks_link = has_link and not walk_in.profile
         has_standing = walk_in.confirmed_skills or person.barred
         if not (has_standing or has_desks_link or db.exec(work).first()):
-            walk_in.code_digest, walk_in.earlier = digest(code), None
+            access_tokens.replace(db, Purpose.WALK_IN, person.id, code)
+            walk_in.earlier = None
             walk_in.consented_at = walk_in.consented_at or now
             return person.id
     return 0
@@ -112,6 +115,7 @@ def _add_walk_in(db: Session, code: str, now: datetime) -> int:
     person = Person(reachable=False, created_at=now)
     db.add(person)
     db.flush()
-    db.add(WalkIn(person_id=person.id, consented_at=now, witness_id=None, code_digest=digest(code)))
+    db.add(WalkIn(person_id=person.id, consented_at=now, witness_id=None))
+    access_tokens.issue(db, Purpose.WALK_IN, person.id, code)
     db.flush()
     return person.id

@@ -73,6 +73,7 @@ def of_volunteers(db: Session, plan: volunteer_files.Plan) -> Sample:
             N_("Address"): listed.get("address"),
             N_("Skills"): [skills[each] for each in record["skills"] if each in skills],
             N_("Needs"): [needs[each] for each in listed.get("needs", ()) if each in needs],
+            N_("Equipment"): [traits.equipment(db)[each] for each in record["equipment"] or ()],
             N_("Type"): listed.get("type") and VolunteerType(listed["type"]),
             N_("Travel"): listed.get("travel") and Travel(listed["travel"]),
             N_("Hours"): listed.get("hours"),

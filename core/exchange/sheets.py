@@ -128,7 +128,7 @@ def reports_for_ushahidi(source: Source) -> Listing:
 
 
 def volunteers(db: Session, personal: bool) -> Listing:
-    skills, needs = traits.skills(db), traits.needs(db)
+    skills, needs, items = traits.skills(db), traits.needs(db), traits.equipment(db)
 
     def row(person: Person, held: Volunteer | WalkIn) -> dict[str, object]:
         if isinstance(held, Volunteer):
@@ -143,6 +143,7 @@ def volunteers(db: Session, personal: bool) -> Listing:
             **{"volunteer_id": person.id, "name": person.name, "phone": person.phone},
             **{name: said.get(name) for name in ("address", "type", "travel", "hours")},
             "skills": "; ".join(skills[key].name for key in held.skills),
+            "equipment": "; ".join(items[key].name for key in held.equipment or ()),
             "proven": "; ".join(skills[key].name for key in held.confirmed_skills),
             "needs": "; ".join(needs[key].name for key in said.get("needs", ())),
             **place_cells(*(place.values() if isinstance(place, dict) else place), not personal),  # type: ignore[call-arg]
@@ -153,7 +154,7 @@ def volunteers(db: Session, personal: bool) -> Listing:
     queries = (select(Person, each).join(each, each.person_id == Person.id) for each in tables)
     everyone = [pair for query in queries for pair in db.exec(query)]
     header = "volunteer_id " + "name phone address " * personal + "state skills proven type travel "
-    header += "hours needs latitude longitude position_is_approximate muster_key"
+    header += "hours needs latitude longitude position_is_approximate muster_key equipment"
     rows = (row(*pair) for pair in sorted(everyone, key=lambda pair: pair[0].id))
     return Listing.of("Volunteers", header, rows)
 
@@ -229,7 +230,7 @@ def tours(source: Source) -> Listing:
             continue  # even a rounded place, with its value, would tell where the frailest live
         place = place_cells(stop.lat, stop.lon, stop.id in homes)
         categories = ", ".join(NUMBERS[f"threat.{c}"].label for c in stop.categories)
-        unreported = "Resident" if stop.resident_id else "Survey"
+        unreported = "Resident" if stop.resident_id else "Pick-up" if stop.site_id else "Survey"
         row = {
             **{"crew": tour.crew_id, "leader": leaders.get(tour.crew_id), "stop": visit.number},
             **{"name": f"Crew {tour.crew_id}, stop {visit.number}", "note": visit.note, **place},

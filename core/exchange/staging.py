@@ -105,8 +105,11 @@ def _needs(id_: int, row: ReportRow, zone: ZoneInfo, now: datetime) -> Iterator[
         # A label such as "Water shortage" says more than its category, and is not stored.
         supplies = distress_words.supplies_in(row.labels) or kinds.supplies_in(row.title, row.text)
     since, visited_at = min(in_utc(row.at, zone) or now, now), in_utc(row.visited_at, zone)
-    for kind in kinds.wanted(row.categories or (Category.OTHER,), supplies):
+    asks = kinds.asked_for(row.title, row.text, is_from_a_file=True) if _is_household(row) else ()
+    named = kinds.beyond(row.categories, asks)
+    for kind in kinds.wanted(row.categories or (Category.OTHER,), supplies, named):
         yield {
+            "added": kind in named or None,
             "report_id": id_,
             "case_id": id_,
             "kind": kind,

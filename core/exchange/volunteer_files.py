@@ -14,14 +14,14 @@ from config.language import N_, _
 from core.exchange import addresses, swapped_axes
 from core.exchange.import_summary import ImportSummary, first_few
 from core.incidents import current, region_lookup
-from core.people import traits
+from core.people import equipment, traits
 from storage.formats import phones
 from storage.formats.volunteers import VolunteerFile, VolunteerRow
-from storage.tables import Import, Person, Provision, Skill, Volunteer, WalkIn
+from storage.tables import Equipment, Import, Person, Provision, Skill, Volunteer, WalkIn
 from storage.text import fold
 from storage.values import Content, Position
 
-_ALSO_CALLED = {
+_ALSO_CALLED = equipment.ALSO_CALLED | {
     "medical": "first aid, nurse, nursing, doctor, paramedic, emt, cpr, premiers secours, "
     "secourisme, infirmier, infirmiere, medecin, primeros auxilios, enfermera, medico, "
     "急救, 護理, 護理師, 醫師, إسعاف, إسعافات أولية, تمريض, طبيب",
@@ -51,12 +51,13 @@ def homes_on_map(db: Session, file: VolunteerFile) -> dict[str, Position]:
 def plan(db: Session, file: VolunteerFile, homes: Mapping[str, Position]) -> Plan:
     made, people = Plan(ImportSummary(Content.VOLUNTEERS)), _People(db)
     tally, skills, needs = made.tally, _Words(traits.skills(db)), _Words(traits.needs(db))
-    rows = _with_one_spelling(file.rows)
+    rows, items = _with_one_spelling(file.rows), _Words(traits.equipment(db))
     sharing = Counter(phone for phone, _name in {(r.phone, fold(r.name)) for r in rows})
     seen, repeated, joined, phoneless = set(), [], [], []
     by_address = set()
     for row in rows:
         record = _record(row, skills, needs)
+        record["equipment"] = _items(db, row, items)
         old = people.find(row, is_alone=sharing[row.phone] == 1)
         listed = (old.listing if old else None) or {}
         is_placed = row.position or ("place" in listed and listed.get("address") == row.address)
@@ -90,7 +91,7 @@ def plan(db: Session, file: VolunteerFile, homes: Mapping[str, Position]) -> Pla
         given = {row.number: row.position for row in file.rows}
         far = swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), given)
         tally.note(swapped_axes.FAR_AWAY, far)
-    if unknown := sorted(skills.unknown | needs.unknown):
+    if unknown := sorted(skills.unknown | needs.unknown | items.unknown):
         text = N_(
             "Unknown skills or needs, left out: {names}. Add them under More, Settings, Scores."
         )
@@ -109,7 +110,7 @@ def load(
         ids = db.scalars(adding, people)
         rows = [
             {"person_id": person_id, "import_id": record.id, "confirmed_skills": []}
-            | {"skills": each["skills"], "listing": each["listing"]}
+            | {name: each[name] for name in ("skills", "equipment", "listing")}
             for person_id, each in zip(ids, made.new, strict=True)
         ]
         db.exec(insert(WalkIn), params=rows)
@@ -117,6 +118,7 @@ def load(
         if after := made.changes.get(person.id):
             # Kept with the person, so that erasing them reaches it.
             before = {"name": person.name, "phone": person.phone, "skills": walk_in.skills}
+            before["equipment"] = walk_in.equipment
             walk_in.earlier = before | {"listing": walk_in.listing, "import_id": record.id}
             _write(person, walk_in, after)
     return made.tally
@@ -153,7 +155,7 @@ def _with_one_spelling(rows: Sequence[VolunteerRow]) -> list[VolunteerRow]:
 class _People:
     def __init__(self, db: Session) -> None:
         columns: Any = (Person.id, Person.name, Person.phone, Person.created_at, Person.telegram_id)
-        more: Any = (WalkIn.skills, WalkIn.listing, WalkIn.consented_at)
+        more: Any = (WalkIn.skills, WalkIn.equipment, WalkIn.listing, WalkIn.consented_at)
         is_volunteer = col(Person.id).in_(select(Volunteer.person_id))
         is_known = col(WalkIn.person_id).is_not(None) | is_volunteer
         everyone = select(*columns, *more).outerjoin(WalkIn, col(WalkIn.person_id) == Person.id)
@@ -194,7 +196,7 @@ class _People:
 class _Words:
     """Maps a file's words for skills or needs to their keys."""
 
-    def __init__(self, known: Mapping[str, Skill | Provision]) -> None:
+    def __init__(self, known: Mapping[str, Skill | Provision | Equipment]) -> None:
         self._keys = {
             fold(word): key
             for key, each in known.items()
@@ -227,8 +229,19 @@ def _record(row: VolunteerRow, skills: _Words, needs: _Words) -> dict[str, Any]:
     return {"name": row.name, "phone": row.phone, "skills": keys, "listing": given}
 
 
+def _items(db: Session, row: VolunteerRow, items: _Words) -> list[str] | None:
+    """Read a row's equipment, also from words such as "2 pumps and a van"."""
+    found = set(items.keys(row.equipment)) if row.equipment else set()
+    for words in items.unknown.intersection(row.equipment):
+        if named := equipment.named_in(db, words):
+            found.update(named)
+            items.unknown.remove(words)
+    return sorted(found) or None
+
+
 def _record_of(old: Any) -> dict[str, Any]:
-    return {name: getattr(old, name) for name in ("name", "phone", "skills", "listing")}
+    names = ("name", "phone", "skills", "equipment", "listing")
+    return {name: getattr(old, name) for name in names}
 
 
 def _overlaid(before: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
@@ -247,3 +260,4 @@ def _waiting(db: Session) -> Sequence[tuple[Person, WalkIn]]:
 def _write(person: Person, walk_in: WalkIn, record: Mapping[str, Any]) -> None:
     person.name, person.phone = record["name"], record["phone"]
     walk_in.skills, walk_in.listing = record["skills"], record["listing"]
+    walk_in.equipment = record.get("equipment")

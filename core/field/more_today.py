@@ -38,6 +38,8 @@ def is_asked(db: Session, work: Assignment, now: datetime) -> bool:
     incident = db.get_one(Incident, work.incident_id)
     if not (volunteer and work.homeward_since and work.state is AssignmentState.DONE):
         return False
+    if volunteer.party_id:  # its leader answers for all
+        return False
     if now >= work.homeward_since + OPEN_FOR or not volunteer.rests_until:
         return False
     if volunteer.paused or person.barred or person.concern or roll_call.open_sos(db, person.id):

@@ -26,6 +26,7 @@ from core.holds.reasons import Hold, Reason
 from core.holds.word_holds import PlacedHold
 from core.incidents import danger_zones
 from core.incidents.stop_ground import Ground
+from core.needs import homes as job_homes
 from storage.tables import (
     Assignment,
     Crew,
@@ -208,6 +209,9 @@ def at_job(db: Session, job: Job, person_id: int | None = None) -> list[Hold]:
     """List the holds on a job and, for one person, on their straight way to it."""
     alerts = alerts_during(db, job)
     found = at_place(db, job.incident_id, job.position, alerts)
+    if homes := [each for each in job_homes.ahead(db, job) if each.id != job.report_id]:
+        theres = _at_places(db, job.incident_id, Ground(homes), alerts)
+        found += itertools.chain(*theres, *(word_holds.of_report(db, each) for each in homes))
     if volunteer := db.get(Volunteer, person_id) if person_id else None:
         found += on_the_way(alerts, volunteer.position, job.position)
     lifted = reasons.lifted(db, job.incident_id)

@@ -15,7 +15,7 @@ from core import distress_words
 from core.holds import reasons
 from core.holds.reasons import Hold, Reason
 from core.incidents import stops
-from storage.tables import Addition, Check, Job, Report, Resident, Stop, Visit
+from storage.tables import Addition, Check, Household, Job, Report, Resident, Stop, Visit
 
 
 class PlacedHold(NamedTuple):
@@ -77,6 +77,11 @@ def reasons_in(text: str) -> tuple[Reason, ...]:
 def _of_cases(db: Session, which: Any) -> list[PlacedHold]:
     """List the holds of the cases whose lead reports `which` picks."""
     said: defaultdict[tuple[int, Reason], list[str]] = defaultdict(list)
+    # Whoever is named as vulnerable counts as frail, with no words to quote.
+    homes = select(Household.report_id, Household.vulnerable).join(Report).where(which)
+    for lead_id, who in db.exec(homes):
+        if who:
+            said[lead_id, Reason.FRAILTY].append("")
     for lead_id, text in _words(db, which):
         for reason in reasons_in(text):
             said[lead_id, reason].append(text)

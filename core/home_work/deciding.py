@@ -12,10 +12,11 @@ from config.language import N_, _
 from core import authority
 from core.authority import A_RULE, Actor
 from core.home_work import backlog, planning
+from core.households import recording
 from core.incidents import current
 from core.needs import homes, templates
 from core.reports import cases, placing, posted_jobs
-from storage.tables import Household, Incident, Job, Need, Report
+from storage.tables import Incident, Job, Need, Report
 from storage.values import MET, Category, Closure, NeedKind, Urgency
 
 MOST_AT_ONCE = 200  # cases
@@ -36,7 +37,7 @@ def accept(
         lead = cases.managed(db, actor, report_id)
         leads[lead.id] = lead
         if agreed and lead.is_open and backlog.of_case(db, lead).lacks_consent:
-            _note_consent(db, actor, lead, now)
+            recording.consent(db, actor, lead.id, True, now)
     which = backlog.IS_NEW & (col(Need.id) <= up_to)
     return _accept(db, actor, incident, list(leads), which, now)
 
@@ -160,11 +161,3 @@ def _accept(
         cases.log(db, actor, lead, now, N_("accepted the work at {report}"))
     planning.plan(db, actor, incident, now, ids)
     return len(accepted)
-
-
-def _note_consent(db: Session, actor: Actor, lead: Report, now: datetime) -> None:
-    household = db.get(Household, lead.id) or Household(report_id=lead.id)
-    household.consents, household.consent_at, household.witness_id = True, now, actor.person_id
-    db.add(household)
-    cases.note_change(db, lead, actor.person_id)
-    cases.log(db, actor, lead, now, N_("recorded consent to work for {report}"))

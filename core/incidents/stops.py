@@ -21,7 +21,7 @@ from core.incidents import current
 from core.incidents.parameters import Rules
 from core.incidents.region_lookup import Atlas, regions_of
 from storage.db import change_rows, changed, set_values
-from storage.tables import Incident, Need, Report, Stop, Visit
+from storage.tables import Household, Incident, Need, Report, Stop, Visit
 from storage.tables.needs import GOES_BY_JOB
 from storage.text import tidy
 from storage.values import DISBELIEVED, Category
@@ -46,7 +46,7 @@ _HAS_PLACE = col(Report.lat).is_not(None)
 IS_HOME = col(Stop.resident_id).is_not(None) | exists().where(
     col(Report.stop_id) == Stop.id, REPORT_ASKS_FOR_HELP, REPORT_COUNTS
 )
-IS_FOR_REPORTS = ~col(Stop.survey) & col(Stop.resident_id).is_(None)
+IS_FOR_REPORTS = ~col(Stop.survey) & col(Stop.resident_id).is_(None) & col(Stop.site_id).is_(None)
 IS_JOINABLE = (
     IS_FOR_REPORTS
     & col(Stop.done_at).is_(None)
@@ -166,6 +166,10 @@ def revalue(db: Session, incident: Incident, only: Collection[int] | None = None
     homes = select(Report.stop_id).where(these, REPORT_COUNTS, REPORT_IS_PRESSING)
     left_to_jobs = set(db.exec(homes.where(REPORT_IS_ALL_WORK)))
     changes = []
+    # Nobody is sent to a case that is set aside, unless it is an emergency.
+    aside = select(Report.stop_id).join(Household).where(Household.set_aside, REPORT_COUNTS)
+    aside = aside.where(reports_of if only is None else col(Report.stop_id).in_(only))
+    set_aside = set(db.exec(aside))
     sums: Any = (Stop.value, Stop.reports, Stop.categories, Stop.emergency)
     for stop_id, *before in db.exec(
         select(Stop.id, *sums).where(
@@ -176,6 +180,8 @@ def revalue(db: Session, incident: Incident, only: Collection[int] | None = None
     ):
         after = summed(rules, held[stop_id])
         if stop_id in left_to_jobs and after["reports"] == 1:
+            after["value"] = 0
+        if stop_id in set_aside and not after["emergency"]:
             after["value"] = 0
         if list(after.values()) != before:
             changes.append({"id": stop_id, **after})

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from sqlmodel import Session, col, select
 
 from core import notices, work_kinds
-from core.assignments import answer_offers, job_slots, lifecycle
+from core.assignments import answer_offers, job_slots, lifecycle, requirements
 from core.assignments.notices import StandDownReason
 from core.authority import Actor
 from core.field import endings, roll_call
@@ -58,6 +58,8 @@ def miss(db: Session, place: Assignment, now: datetime) -> None:
 def _give_up_waiting(db: Session, place: Assignment, now: datetime) -> None:
     led = db.get_one(Crew, place.crew_id).leader_id
     ground = StandDownReason.TOO_FEW if led else StandDownReason.NO_LEADER
+    if requirements.unmet_by_agreed(db, db.get_one(Job, place.job_id)):
+        ground = StandDownReason.UNEQUIPPED
     endings.stand_down(db, place, ground, now)
 
 

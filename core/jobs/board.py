@@ -60,7 +60,7 @@ def take(db: Session, actor: Actor, job_id: int, now: datetime) -> Assignment:
         refill(db, incident, job, now, until=actor.person_id)  # those who waited come first
         if actor.person_id in starting_short.asked_for(db, job):
             job_slots.check(db, incident, job, actor.person_id, now)
-            job_slots.make_room(db, job, now)
+            job_slots.make_room(db, job, now, actor.person_id)
     return job_slots.take(db, incident, job, actor.person_id, now)
 
 
@@ -128,7 +128,7 @@ def offer_by_hand(
             raise job_slots.Full
         notices.send(db, person_id, AskedToTake(job_id=job.id))
         return False
-    party = clearance.party_at(db, job, person_id)
+    party = job_slots.company_at(db, job, person_id)
     held = clearance.blocking(clearance.at_job(db, job, person_id), party)
     cleared = clearance.overrule(held, shown)
     job_slots.offer(db, incident, job, person_id, None, now, cleared)

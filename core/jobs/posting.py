@@ -34,11 +34,21 @@ _LABELS = {
     "position": N_("Place"),
     "meeting_point": N_("Meeting point"),
     "skills": N_("Skills"),
+    "among": N_("Skills"),
+    "equipment": N_("Equipment"),
     "bring": N_("What to bring"),
     "instructions": N_("Instructions"),
 }
 # The log is kept for ever, so it says only that these changed.
-_MAY_BE_A_HOME = ("title", "position", "meeting_point", "skills", "bring", "instructions")
+_MAY_BE_A_HOME: tuple[str, ...] = (
+    "title",
+    "position",
+    "meeting_point",
+    "skills",
+    "bring",
+    "instructions",
+)
+_MAY_BE_A_HOME += ("among", "equipment")
 
 
 def managed(db: Session, actor: Actor, job_id: int) -> tuple[Incident, Job]:
@@ -208,21 +218,24 @@ def amend(
     crew = lifecycle.crew_of(db, job.crew_id)
     if _WHERE_AND_WHEN.intersection(what) and any(each.arrived_at for each in crew):
         raise Refused(_("People are there already. Cancel it, and post a new one."))
+    had = job_slots.wanted(db, job)
     job.sqlmodel_update(after.columns(incident))
     db.get_one(Crew, job.crew_id).least = buddy_rule.least_for(db, incident, job)
     current.hasten_round(incident, now)
     # Those who are there keep their places first, and those who have not answered, last.
-    crew.sort(key=lambda each: (not each.arrived_at, not each.accepted_at))
-    room = job_slots.wanted(db, job)
+    crew = job_slots.in_order_of_claim(db, job, crew)
+    room = job_slots.room_after_change(db, job, crew, had)
     for each in crew:
         lifecycle.mark_crew_changed(db, each)
         was_out = endings.is_out(each)
-        if not room:
+        if each.party_place_id and db.get_one(Assignment, each.party_place_id).ended_at:
+            continue  # they are stood down with their party's leader
+        if room <= 0 and not each.party_place_id:
             endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now)
         elif not _refit(db, incident, job, each, what, now):
             endings.stand_down(db, each, StandDownReason.NO_LONGER_FITS, now)
         else:
-            room -= 1
+            room -= each.heads
             turn_back = was_out and job.starts_at > now + job_slots.SETS_OUT
             if what != ["headcount"]:
                 news = JobChanged(assignment_id=each.id, what=what, turn_back=turn_back)

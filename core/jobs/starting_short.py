@@ -15,7 +15,7 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices, preferences
-from core.assignments import job_slots, ledger, work_limits
+from core.assignments import job_slots, ledger, requirements, work_limits
 from core.assignments.work_limits import FreeTimes
 from core.authority import Actor
 from core.incidents import current
@@ -166,6 +166,7 @@ def _candidates(
         .join(Person)
         .where(willing, drops.keeps_person(incident.id, now), col(Person.id).not_in(answered))
         .where(geometry.within_box(Volunteer, job.position, max(map(rules.reach_km, Travel))))
+        .where(col(Volunteer.party_id).is_(None), job_slots.could_fill(db, job))
         .order_by(away, col(Person.id))
         .limit(MOST_READ)
     )
@@ -201,7 +202,8 @@ def _may_work(db: Session, incident: Incident, job: Job, person_id: int, now: da
 
 def _edit_if_changed(db: Session, job: Job, watch: _Watch, now: datetime) -> None:
     counts = (job_slots.not_agreed(db, job), len(watch.asked), now < job.starts_at)
-    facts = f"{counts} {job.starts_at.timestamp():.0f} {job.ends_at.timestamp():.0f}"
+    lacks = requirements.unmet_by_agreed(db, job).total() or ""
+    facts = f"{counts}{lacks} {job.starts_at.timestamp():.0f} {job.ends_at.timestamp():.0f}"
     if watch.shown not in ("", facts):
         _edit_messages(db, watch)
     watch.shown = facts

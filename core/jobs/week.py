@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 
-from sqlalchemy import func
+from sqlalchemy import case, func
 from sqlmodel import Session, col, select
 
 from core.assignments import job_slots, lifecycle
@@ -40,7 +40,8 @@ def days(db: Session, actor: Actor, first: date, now: datetime) -> list[Day]:
     incident = current.managed_by(db, actor)
     week = [Day(first + timedelta(days=n)) for n in range(7)]
     start, end = (moment_of(first + timedelta(n), time(), current.zone(incident)) for n in (0, 7))
-    places = select(Assignment.job_id, func.count(), func.count(col(Assignment.accepted_at)))
+    agreed = case((col(Assignment.accepted_at).is_not(None), Assignment.heads), else_=0)
+    places = select(Assignment.job_id, func.sum(Assignment.heads), func.sum(agreed))
     counted = db.exec(places.where(lifecycle.IS_LIVE).group_by(col(Assignment.job_id)))
     filled = {job_id: (taken, live - taken) for job_id, live, taken in counted}
     ours = Job.incident_id == incident.id
@@ -48,7 +49,8 @@ def days(db: Session, actor: Actor, first: date, now: datetime) -> list[Day]:
     posted = posted.where(ours, Job.ends_at > start, Job.starts_at < end)
     for job, least in db.exec(posted.order_by(col(Job.starts_at), col(Job.id))):
         wanted, (taken, asked) = max(job.headcount, least), filled.get(job.id, (0, 0))
-        short = max(0, wanted - taken) if job_slots.is_open(job, now) else 0
+        short = job_slots.not_agreed(db, job) if job.among or job.equipment else wanted - taken
+        short = max(0, short) if job_slots.is_open(job, now) else 0
         n = max(0, (current.local(incident, job.starts_at).date() - first).days)
         week[n].shifts.append(Shift(job, wanted, taken, asked, short))
     for last in db.exec(select(Job).where(ours, col(Job.next_day).is_not(None))):

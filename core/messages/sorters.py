@@ -10,9 +10,9 @@ from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor, Forbidden
 from core.messages.notices import MadeSorter
-from core.people import roster
+from core.people import console_sessions, roster
 from storage.db import changed
-from storage.tables import ConsoleSession, MessageClaim, Person
+from storage.tables import MessageClaim, Person
 
 # Admins sort too, and are not among these.
 IS_SORTER = col(Person.sorts).is_not(None) & ~col(Person.barred)
@@ -52,6 +52,6 @@ def appoint(db: Session, actor: Actor, person_id: int, sorts: bool, now: datetim
 
 def remove(db: Session, person: Person) -> None:
     if person.sorts and not authority.works_desk(db, Actor(person.id)):
-        changed(db, delete(ConsoleSession).where(col(ConsoleSession.person_id) == person.id))
+        console_sessions.sign_out(db, person.id)
     person.sorts = None
     changed(db, delete(MessageClaim).where(col(MessageClaim.person_id) == person.id))

@@ -7,6 +7,7 @@ from sqlalchemy import delete, or_
 from sqlmodel import Session, col, select
 
 from core.incidents import stops
+from core.needs import things
 from storage.db import add_rows, change_rows, changed
 from storage.tables import Assignment, Need, Report, Result, Visit
 from storage.tables.needs import GOES_BY_JOB
@@ -31,6 +32,7 @@ def of_visit(db: Session, visit: Visit, by: Assignment, now: datetime) -> None:
     here = select(Report.id).where(Report.stop_id == visit.stop_id, stops.REPORT_COUNTS)
     sent_for: Any = col(Need.case_id).in_(here.where(~stops.REPORT_IS_CROWDED))
     sent_for &= ~GOES_BY_JOB  # a look does no work on a home
+    sent_for &= ~things.by_delivery(db)  # a visitor brings nothing
     if by.ended_at:
         # Words typed with no signal say nothing of what was asked for after the tour.
         sent_for &= col(Need.since) <= by.ended_at
@@ -42,6 +44,7 @@ def of_job(db: Session, lead: Report, by: Assignment, outcome: Outcome, now: dat
     """Apply a crew's word on a job that was posted by hand, or its correction, to its case."""
     sent_for = (col(Need.case_id) == lead.id) & (col(Need.since) <= (by.ended_at or now))
     sent_for &= col(Need.accepted_at).is_(None)  # or it has a job of its own
+    sent_for &= ~things.by_delivery(db)
     _record(db, sent_for, {"job_id": by.job_id}, outcome, by.person_id, now)
 
 

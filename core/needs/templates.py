@@ -6,7 +6,6 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from config import defaults
 from config.errors import Refused
 from config.language import N_, _
 from core import authority
@@ -72,7 +71,7 @@ def named(db: Session, key: str) -> NeedTemplate:
 
 def equipment(db: Session) -> Mapping[str, str]:
     """Return the name of each item that work can require, by its key."""
-    return defaults.EQUIPMENT
+    return {key: item.name for key, item in traits.equipment(db).items()}
 
 
 def parts_of(template: NeedTemplate) -> tuple[str, ...]:

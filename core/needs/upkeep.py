@@ -14,7 +14,7 @@ from typing import Any
 from sqlalchemy import update
 from sqlmodel import Session, col, select
 
-from core.needs import kinds
+from core.needs import kinds, things
 from core.needs.results import BY_RESULT, LAST_OUTCOME
 from storage.db import add_rows, change_rows, changed, set_values
 from storage.tables import Incident, Need, Report
@@ -76,7 +76,8 @@ def sync(
     """
     ids, unanswered = list(lead_ids), []
     for start in range(0, len(ids), AT_ONCE):
-        if some := _sync(db, ids[start : start + AT_ONCE], now, named or {}):
+        some = _sync(db, ids[start : start + AT_ONCE], now, named or {})
+        if some := things.to_visit_again(db, some):
             theirs = update(Report).where(col(Report.id).in_(some))
             changed(db, theirs.values(stop_id=None, visited_at=None))
             unanswered += some

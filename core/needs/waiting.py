@@ -17,7 +17,18 @@ from sqlmodel import Session, col, select
 from core.incidents import stops
 from core.needs.results import LAST_OUTCOME
 from storage.db import counted
-from storage.tables import Assignment, Incident, Job, Need, Report, Result, Stop, Tour, Visit
+from storage.tables import (
+    Assignment,
+    Household,
+    Incident,
+    Job,
+    Need,
+    Report,
+    Result,
+    Stop,
+    Tour,
+    Visit,
+)
 from storage.tables.needs import GOES_BY_JOB, IS_WAITING, WAS_MET
 from storage.values import AT_WORK, LIVE, AssignmentState, Closure, NeedKind, Outcome, Urgency
 
@@ -109,7 +120,8 @@ def by_stop(db: Session, incident: Incident, which: Any) -> dict[int, tuple[int,
     firsts: Any = (Report.stop_id, func.min(Need.urgency), func.min(Need.since))
     found = (
         select(*firsts)
-        .join(Need, (col(Need.case_id) == Report.id) & _of(incident))
+        # IS TRUE keeps SQLite from reading every need that waits, in order to find one stop's.
+        .join(Need, (col(Need.case_id) == Report.id) & _of(incident).is_(True))
         .where(col(Report.stop_id).in_(select(Stop.id).where(which)), IS_WAITING)
         .group_by(col(Report.stop_id))
     )
@@ -175,6 +187,9 @@ def _cases(which: Any) -> Any:
     """Return a subquery with each waiting case's id, its highest urgency and its oldest need."""
     firsts = (func.min(Need.urgency).label("urgency"), func.min(Need.since).label("since"))
     found = select(Need.case_id, *firsts).where(IS_WAITING, which)
+    handed = select(Household.report_id).where(Household.report_id == Need.case_id)
+    is_ours = ~handed.where(col(Household.handed_to).is_not(None)).exists()
+    found = found.where(is_ours | (col(Need.urgency) == Urgency.EMERGENCY.value))
     return found.group_by(col(Need.case_id)).subquery()
 
 

@@ -9,10 +9,13 @@ from core.accounting import situation
 from core.assignments import answer_offers
 from core.crews import reconcile
 from core.field import absence, endings, roll_call, way_home
+from core.home_work import sweep as home_work
+from core.households import asking as households
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting, starting_short
 from core.messages import raising as message_raising
 from core.operations import notice_results
+from core.parties import idling
 from core.privacy import report_erasure
 from core.reports import addition_news, emergencies, follow_up, posted_jobs, raising, urgency, votes
 from core.rounds import standby
@@ -32,10 +35,12 @@ def deadlines(db: Session, now: datetime) -> None:
         absence.chase(db, now)
         check_ins.wake(db, incident, now)
         route_news.tell(db, now)
+        home_work.run(db, incident, now)
         board.refill_all(db, incident, now)
         starting_short.review(db, incident, now)
         situation.send_if_due(db, incident, now)
         standby.tell(db, incident, now)
+        idling.review(db, incident, now)
         stops.reopen_stale_surveys(db, incident, now)
         votes.ask_neighbours(db, now)
     reconcile.reconcile_crews(db, now)
@@ -47,6 +52,8 @@ def deadlines(db: Session, now: datetime) -> None:
     emergencies.remind(db, now)
     report_erasure.finish(db, now)
     follow_up.tell(db, now)
+    if in_touch and incident:  # after the news, which a question may follow from
+        households.sweep(db, incident, now)
     notice_results.tell_admins(db, now)
     asking.update_cards(db, now)
 

@@ -17,7 +17,7 @@ from core.holds import alert_holds, clearance
 from core.holds.reasons import Hold
 from core.incidents import current, danger_zones, stops
 from core.incidents.stop_ground import Ground
-from core.people import traits
+from core.people import parties, traits
 from core.planning import care
 from core.planning.care import Tier
 from storage.tables import Assignment, Incident, Person, Report, Resident, Stop, Volunteer
@@ -111,7 +111,8 @@ class People:
 def people(db: Session, who: Any, now: datetime, work: Any = True) -> People:
     """Read volunteers, the least worked first, since selection breaks ties by order.
 
-    `work` picks the assignments that count against their hours.
+    `work` picks the assignments that count against their hours. People in a party are never read,
+    so no plan can split one.
     """
     columns: Any = (
         *(Volunteer.person_id, Volunteer.lat, Volunteer.lon, Volunteer.travel, Volunteer.needs),
@@ -119,6 +120,7 @@ def people(db: Session, who: Any, now: datetime, work: Any = True) -> People:
         *(Volunteer.hours_free, Volunteer.rests_until),
         *(Volunteer.free_days, Volunteer.free_from, Volunteer.free_until),
     )
+    who = parties.IS_IN_NO_PARTY & who
     rows: Any = db.exec(select(*columns).join(Person).where(who).order_by(columns[0])).all()
     theirs = len(rows) > FEW or col(Assignment.person_id).in_([row[0] for row in rows])
     held = dict(work_limits.spans_by_person(db, now, work, theirs)) if rows else {}

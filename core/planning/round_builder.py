@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from core.assignments.proposals import Placement, Proposal
-from core.planning import reserve, road_fitting, travel_times
+from core.planning import job_step, reserve, road_fitting, travel_times
 from core.planning.arrays import Flags
 from core.planning.care import Tier
 from core.planning.delivery_step import DeliveryPlanner
@@ -95,6 +95,7 @@ class RoundBuilder:
         self._dispatcher.fill(stops & plan.wanted(), skilled if len(plan.snapshot.recent) else None)
         if (stops & plan.wanted()).any():
             plan.reserve = reserve.choose(plan.snapshot, plan.idle, self._scarce)
+            plan.reserve += job_step.spared(plan)
             plan.idle[plan.reserve] = False
         plan.spared = skilled & plan.idle
         if plan.spared.any():
@@ -157,6 +158,7 @@ class RoundBuilder:
         return Wanted(plan.is_open, set(plan.open_slots), without=list(plan.unaccompanied))
 
     def _repeat_passes(self, wanted: Wanted) -> None:
+        job_step.place_first(self.plan, wanted.jobs)
         for _ in range(MOST_PASSES):
             if not (wanted.jobs or (wanted.stops & self.plan.wanted()).any()):
                 return

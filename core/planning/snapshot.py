@@ -62,6 +62,7 @@ class Snapshot:
     declined: dict[int, set[int]]  # region: people
     # Stops whose reports are all so new that they may wait for a tour that is worth the way.
     may_wait: Collection[int] = ()
+    owners: Collection[job_openings.Owners] = ()  # of the equipment that open work needs
     watch: watch_openings.Openings | None = None
     deliveries: delivery_openings.Openings | None = None
 
@@ -101,6 +102,7 @@ def take(
     if deliveries := delivery_openings.find(db, incident, pool, where, now):
         taken = replace(taken, deliveries=deliveries, kept_from=_kept_from(db, incident, where))
     openings = job_openings.find(db, incident, people, pool, now, only_urgent)
+    taken = replace(taken, owners=job_openings.owners(db, incident, now))
     recent = arrays.recent_requests(db, incident, now)
     may_wait = _new_sightings(db, incident, now) if unasked and len(recent) else ()
     watch = watch_openings.find(db, incident, people, now)

@@ -15,6 +15,7 @@ from core.crews import reconcile
 from core.desk import walk_ins
 from core.field import endings, roll_call
 from core.messages import overhearing
+from core.parties import membership
 from core.privacy import (
     answer_erasure,
     forgotten_homes,
@@ -75,6 +76,7 @@ def wipe(db: Session, person: Person, now: datetime) -> None:
     overhearing.take_up_all(db, person, now)  # so that what follows covers their posts in groups
     redaction.remove(db, person)
     asking.forget(db, person.id)
+    membership.forget(db, person.id, now)
     for assignment in reversed(lifecycle.live(db, Assignment.person_id == person.id)):
         endings.withdraw(db, actor, assignment.id, now)
     reconcile.reconcile_crews(db, now)

@@ -14,16 +14,17 @@ from core.place_match import Match
 from core.talk.notices import Relayed
 from storage.formats.phones_in_text import find_phones
 from storage.tables import (
+    AccessToken,
     Addition,
     Answer,
     AuditEntry,
     Handover,
     HeldFile,
     Incident,
-    Invite,
     Lookup,
     Message,
     MessagePart,
+    Need,
     OutboxRow,
     Person,
     Region,
@@ -96,7 +97,8 @@ def _forget_duty(db: Session, person: Person) -> None:
     """Forget an admin's duty, and take their own number off any region and the public page."""
     duty.reset(db, person)
     # Not just anyone's, or a stranger could remove a number by giving it as theirs.
-    invited = select(Invite.id).where(Invite.used_by == person.id, col(Invite.role).in_(ADMINS))
+    invited = select(AccessToken).filter_by(used_by=person.id)
+    invited = invited.where(col(AccessToken.role).in_(ADMINS))
     own = _last_digits([person.phone])
     if own and (person.is_admin or db.exec(invited).first()):
         for region in db.exec(select(Region).where(col(Region.phone) != "")):
@@ -122,6 +124,7 @@ def _text_columns() -> list[tuple[Any, Any]]:
         *((column, of_read) for column in (MessagePart.text, MessagePart.transcript)),
         (Handover.note, true()),
         (Visit.note, true()),
+        (Need.note, col(Need.closure).is_not(None)),
         (Answer.text, true()),
         (Sos.words, col(Sos.ended_at).is_not(None)),
         *((column, is_past_request) for column in (Report.title, Report.text, Report.place)),

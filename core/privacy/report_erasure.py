@@ -5,8 +5,8 @@ from datetime import datetime
 from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
-from core.privacy import redaction
-from core.reports import additions, cases
+from core.privacy import household_erasure, redaction
+from core.reports import additions, cases, private_links
 from core.reports.cases import DECIMALS_KEPT
 from storage.db import changed
 from storage.formats.phones_in_text import mask_phones
@@ -23,6 +23,8 @@ def staying(db: Session, person_id: int) -> list[Report]:
 def forget(db: Session, person_id: int, now: datetime) -> None:
     """Take a person out of their reports. Their own request for help ends, unless an emergency."""
     person = db.get_one(Person, person_id)
+    private_links.end(db, Report.reporter_id == person_id)
+    household_erasure.forget_visitor(db, person_id)
     for report in db.exec(select(Report).where(Report.reporter_id == person_id)).all():
         changed(db, delete(Addition).where(col(Addition.report_id) == report.id))
         if _stays(db, report):
@@ -32,6 +34,7 @@ def forget(db: Session, person_id: int, now: datetime) -> None:
             report.text, report.place = (mask_phones(redaction.without(person, e)) for e in kept)
             report.to_forget = True
         else:
+            household_erasure.forget(db, report)
             if report.private:
                 additions.call_off(db, report, now)
             _empty(db, report)
@@ -45,6 +48,7 @@ def finish(db: Session, now: datetime) -> None:
     for report in db.exec(select(Report).where(col(Report.to_forget).is_not(None))).all():
         if not cases.is_live(db, report):
             report.to_forget = None
+            household_erasure.forget(db, report)
             _empty(db, report)
             cases.refresh_cards(db, report)
 

@@ -7,24 +7,25 @@ from sqlalchemy import delete, func, or_
 from sqlmodel import Session, col, select
 
 from config.language import N_
-from core import authority, notices, preferences
+from core import access_tokens, authority, notices, preferences
 from core.alerts import intake
 from core.authority import Actor
 from core.desk import sent_forms
 from core.exchange import imports, pending_files
 from core.followers import follows
 from core.incidents import current
-from core.people import console_sessions
 from core.privacy import (
     absentees,
     answer_erasure,
     forgotten_homes,
+    household_erasure,
     message_erasure,
     redaction,
     register_erasure,
     retention_clock,
 )
 from core.register import residents
+from core.reports import private_links
 from core.safety import tracking
 from core.sensing import devices
 from core.services import geocoder
@@ -89,7 +90,7 @@ def enforce(database: Database, now: datetime) -> None:
         now = retention_clock.read(db, now)
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, pending_files.purge),
-        *(intake.purge, devices.purge, console_sessions.purge, sent_forms.purge),
+        *(intake.purge, devices.purge, access_tokens.purge, sent_forms.purge),
         *(asking.purge, follows.purge, message_erasure.purge),
         *(_clear_unfinished, _warn_of_idleness, _clear_reports, _clear_field_notes),
         *(_clear_checks, residents.ask_for_review),
@@ -162,7 +163,9 @@ def _old_reports(db: Session, now: datetime) -> Any:
 def _clear_reports(db: Session, now: datetime) -> None:
     """Remove the reporter from old reports, and from requests also the text and exact place."""
     old = _old_reports(db, now)
+    household_erasure.clear_old(db, old)
     requests = old & col(Report.private)
+    private_links.end(db, old)
     changed(db, delete(Addition).where(col(Addition.report_id).in_(select(Report.id).where(old))))
     named = col(Report.reporter_id).is_not(None) | col(Report.contact).is_not(None)
     for report in db.exec(select(Report).where(old, named)).all():

@@ -39,7 +39,8 @@ def wanted(incident: Incident) -> list[proposals.Shortfall]:
 def short_jobs(db: Session, now: datetime) -> list[Job]:
     """List the jobs that more people would fill, the soonest first."""
     funded = job_slots.open_jobs(db, now, ~col(Job.lacks_money))
-    return [job for job in funded if job_slots.left(db, job)]
+    short = (job for job in funded if job_slots.left(db, job))
+    return [job for job in short if not job_slots.awaits_party(db, job)]
 
 
 def jobs_are_filled(db: Session, now: datetime) -> bool:

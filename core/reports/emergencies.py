@@ -10,7 +10,7 @@ from core import notices, preferences
 from core.authority import Actor
 from core.field import diversions, tours
 from core.incidents import current, stops
-from core.reports import cases, homes, placing, raising
+from core.reports import cases, homes, placing, posted_jobs, raising
 from core.reports.notices import ManyUnattended, PassedOn, SplitFromPassed
 from storage.tables import Assignment, Report, Stop, Tour, Visit
 from storage.values import AT_WORK, Category, News
@@ -126,6 +126,8 @@ def send_crew(
     if home.set_aside:  # the admin does not wait for the resident's answer
         homes.end_question(home, now)
         placing.sync_stop(db, report, now)
+    if stops.is_all_work(db, report):
+        raise posted_jobs.all_work(report)
     if report.stop_id is None or db.get_one(Stop, report.stop_id).done_at:
         placing.detach_stop(db, report, now)
         placing.sync_stop(db, report, now)

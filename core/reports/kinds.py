@@ -17,6 +17,10 @@ NEEDS: Kinds = {
     "water": (N_("Drinking water"), (Category.VITAL_LINES,)),
     "food": (N_("Food"), (Category.VITAL_LINES,)),
     "shelter": (N_("Shelter"), (Category.VITAL_LINES,)),
+    "pump": (N_("Pump out"), (Category.INFRASTRUCTURE,)),
+    "mud": (N_("Clear mud"), (Category.INFRASTRUCTURE,)),
+    "roof": (N_("Cover a roof"), (Category.INFRASTRUCTURE,)),
+    "tree": (N_("Cut a tree"), (Category.INFRASTRUCTURE,)),
     "other": (N_("Something else"), (Category.OTHER,)),
 }
 # The web form also takes these requests.

@@ -74,6 +74,7 @@ def put_at(db: Session, report: Report, position: Position | None, now: datetime
 def review_claimed(db: Session, now: datetime) -> None:
     """After many reports have changed at once, steer tours past the stops left with none."""
     emptied = select(Stop).where(stops.IS_CLAIMED, ~col(Stop.survey), Stop.value == 0)
+    emptied = emptied.where(col(Stop.site_id).is_(None))  # a pick-up never has a value
     for stop in db.exec(emptied.order_by(col(Stop.id))).all():
         outcomes.take_off_tour(db, stop, now)
 

@@ -9,9 +9,19 @@ from config.errors import Refused
 from config.language import N_, _
 from core import notices
 from core.authority import Actor
-from core.reports import cases, duplicates, emergencies, homes, merging, placing, raising, votes
+from core.reports import (
+    cases,
+    duplicates,
+    emergencies,
+    homes,
+    merging,
+    placing,
+    private_links,
+    raising,
+    votes,
+)
 from core.reports.notices import FromAnAdmin
-from storage.tables import Addition, Household, Person, Report
+from storage.tables import Addition, Household, Report
 from storage.values import Belief, Category, Position, Reach
 
 
@@ -103,9 +113,10 @@ def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) 
 
 
 def reporters(db: Session, lead: Report) -> list[Report]:
-    """Return one report for each reporter in the case whom the bot can reach."""
+    """Return one report for each reporter in the case whom the bot or a private link reaches."""
     theirs = {each.reporter_id: each for each in cases.members(db, lead) if each.reporter_id}
-    return [each for who, each in theirs.items() if db.get_one(Person, who).reachable]
+    in_chat = [each for each in theirs.values() if private_links.is_in_chat(db, each)]
+    return in_chat + private_links.by_link_alone(db, lead)
 
 
 def write(db: Session, actor: Actor, report_id: int, text: str, now: datetime) -> int:
@@ -115,10 +126,11 @@ def write(db: Session, actor: Actor, report_id: int, text: str, now: datetime) -
     if not to:
         raise Refused(_("I cannot reach whoever made {report}.", report=lead.reference))
     for report in to:
-        assert report.reporter_id
         report.awaits_answer, report.touched_at = True, now
-        notices.send(db, report.reporter_id, FromAnAdmin(report_id=report.id, text=text))
-    db.add(Addition(report_id=lead.id, admin_id=actor.person_id, text=text, at=now))
+        if report.reporter_id:
+            notices.send(db, report.reporter_id, FromAnAdmin(report_id=report.id, text=text))
+    reply = Addition(report_id=lead.id, admin_id=actor.person_id, text=text, at=now)
+    private_links.store_reply(db, lead, reply)
     cases.note_change(db, lead, actor.person_id)
     cases.log(db, actor, lead, now, N_("wrote to the reporter of {report}"))
     return len(to)

@@ -5,6 +5,7 @@ from datetime import datetime
 from sqlmodel import Session, col, select
 
 from core import distress_words
+from core.needs import kinds as need_kinds
 from core.reports import cases, merging, placing, raising, screening, votes
 from storage.tables import Addition, Report
 from storage.values import Category
@@ -23,7 +24,7 @@ def read(db: Session, report: Report, words: str, now: datetime) -> bool:
     """Make a report as urgent as these words say, and never less. True if admins are shown it."""
     asks = distress_words.asks_for_help(words)
     is_shown = add_categories(db, report, categories_in(words), now, private=asks)
-    if Category.VITAL_LINES in report.categories and (named := distress_words.supplies_in(words)):
+    if named := need_kinds.named_in(words, report.categories):
         placing.sync_stop(db, report, now, named)
     return is_shown
 

@@ -28,7 +28,7 @@ from core.planning.snapshot import Snapshot
 from core.rounds import runner
 from core.stock import obstacles
 from core.stock.obstacles import Obstacle
-from storage.tables import Incident, Invitation, Job, Person, Stop, Volunteer
+from storage.tables import Household, Incident, Invitation, Job, Person, Stop, Volunteer
 from storage.values import InvitationState, Outcome, Travel, VolunteerType
 
 # This many people near a stop are tried first, and more only if none of them could go.
@@ -43,8 +43,10 @@ class Why(Enum):
     AWAITS_PARTNER = auto()  # someone who was invited has said yes
     MAY_INVITE = auto()  # once an admin approves
     PASSED_ON = auto()  # to the emergency services
+    SET_ASIDE = auto()  # until its resident says whether help is still needed
     NO_PLACE = auto()
     JOB_NOT_TAKEN = auto()
+    WORK_ON_A_HOME = auto()  # which goes by a job, and not by a round's tour
     NOT_MET = auto()  # by a visit, after which no round sends anyone again
     LOOKED_AT = auto()  # an emergency, which a visit cannot meet
     STOP_CLOSED = auto()
@@ -103,8 +105,12 @@ def _in_the_case(
     for state, why in _OF_INVITATIONS.items():
         if people := [each.person_id for each in asked if each.state is state]:
             return Delay(case, why, invited=people)
+    if (home := db.get(Household, report.id)) and home.set_aside:
+        return Delay(case, Why.SET_ASIDE)
     if report.passed_at:
         return Delay(case, Why.PASSED_ON)
+    if case.is_all_work and report.position:
+        return Delay(case, Why.WORK_ON_A_HOME)
     if report.stop_id is None:
         return Delay(case, Why.NOT_MET if report.visited_at else Why.NO_PLACE)
     stop = db.get_one(Stop, report.stop_id)

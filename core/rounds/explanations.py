@@ -14,7 +14,7 @@ from core.authority import Actor
 from core.holds import clearance
 from core.incidents import coverage, current, danger_zones
 from core.incidents.stops import IS_OPEN
-from core.people import roster
+from core.people import parties, roster
 from core.planning import drops, records, scoring, snapshot, travel_times
 from core.planning.arrays import PROFESSIONAL
 from core.planning.care import Tier
@@ -42,6 +42,7 @@ class Why(Enum):
     UNREACHABLE = auto()
     PAUSED = auto()
     RESTING = auto()
+    IN_A_PARTY = auto()
     IN_DANGER = auto()
     UNDER_ALERT = auto()
     NO_HOURS = auto()
@@ -84,6 +85,8 @@ def of(db: Session, actor: Actor, person_id: int, now: datetime) -> Reason:
         return replace(_sent(db, assignment), value=assignment.value)
     if why := _unavailable(person, volunteer, now):
         return Reason(why)
+    if parties.of(db, person_id):
+        return Reason(Why.IN_A_PARTY)
     if danger_zones.dangers(db, incident.id).any.has(volunteer.position):
         return Reason(Why.IN_DANGER)
     if clearance.at_home(db, incident.id, person_id):

@@ -13,7 +13,7 @@ from core.authority import Actor
 from core.holds import alert_holds, clearance
 from core.holds.reasons import Hold
 from core.incidents import current, region_lookup, regions, stops
-from core.people import roster
+from core.people import parties, roster
 from core.planning import partners, snapshot
 from storage.tables import Assignment, Person, Region, Stop
 
@@ -84,6 +84,7 @@ def _check(db: Session, actor: Actor, task: tasks.AssignByHand) -> tuple[Person,
     Nobody can overrule the limits on hours, which the snapshot applies.
     """
     person = roster.askable(db, actor, task.volunteer_id)
+    parties.require_none_in_a_party(db, [person.id])
     region = regions.managed_by(db, actor, task.region_id)
     if lifecycle.active_for(db, person.id):
         raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))

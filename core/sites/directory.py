@@ -168,7 +168,7 @@ def remove(db: Session, actor: Actor, site_id: int, now: datetime) -> None:
 
 
 def discard(site: Site) -> None:
-    site.removed, site.contact, site.link_digest = True, "", None
+    site.removed, site.contact = True, ""
 
 
 def note_change(db: Session) -> None:

@@ -8,13 +8,13 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import access_tokens, authority, notices
 from core.authority import Actor, Forbidden
 from core.people import roster
-from core.people.admins import digest
 from core.sites import directory
 from core.sites.notices import MadeKeeper
 from storage.tables import Person
+from storage.tables.access import Purpose
 from storage.tables.sites import Keeper, Site
 
 LINK_PREFIX = "keep-"
@@ -54,12 +54,11 @@ def appoint(db: Session, actor: Actor, site_id: int, person_id: int, now: dateti
 def new_link(db: Session, actor: Actor, site_id: int, now: datetime) -> str:
     """Return a code that makes keepers of all who open it. The earlier one stops working."""
     site, code = directory.look_up(db, actor, site_id), LINK_PREFIX + secrets.token_hex(12)
-    site.link_digest, site.link_until = digest(code), now + LINK_LASTS
-    return code
+    return access_tokens.replace(db, Purpose.KEEPER, site.id, code, now + LINK_LASTS)
 
 
 def accept(db: Session, person: Person, code: str, name: str, now: datetime) -> Site:
-    works = (col(Site.link_digest) == digest(code)) & (col(Site.link_until) > now)
+    works = Site.id == access_tokens.subject_of(db, Purpose.KEEPER, code, now)
     site = db.exec(select(Site).where(works, directory.IS_KEPT)).first()
     if site is None or person.barred:
         raise Refused(_("That link no longer works. Ask a coordinator for a new one."))
@@ -76,7 +75,7 @@ def release(db: Session, actor: Actor, site_id: int, person_id: int, now: dateti
         db.delete(keeper)
         site = db.get_one(Site, site_id)
         if actor.person_id != person_id:
-            site.link_digest = None  # or they could open it again
+            access_tokens.revoke(db, Purpose.KEEPER, site.id)  # or they could open it again
         did = N_("removed {person} as a keeper of {name}")
         authority.record(db, actor, now, did, subject=person_id, about=[site], name=site.name)
 

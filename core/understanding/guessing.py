@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from core import distress_words
 from core.needs import kinds
+from core.needs.words import is_floodwater
 from core.understanding import features, greetings, headcount, model
 from core.understanding.learning import REMEMBERED, Adjustment, Correction
 from core.understanding.model import KINDS, LABELS, NEEDS, Model, Scores
@@ -62,6 +63,8 @@ def interpret(text: str, scores: Scores, thresholds: Scores) -> Guess:
     has_words = any(map(str.isalpha, text))
     passed = {label: score - least for label, score, least in rows if score > least and has_words}
     needs = {each for each in NEEDS if each in passed}
+    if NeedKind.WATER in needs and is_floodwater(text):
+        needs.remove(NeedKind.WATER)
     is_danger = is_listed or ("danger" in passed and _is_a_sentence(text))
     kind = MessageKind.REQUEST if is_danger else _likeliest(passed)
     if distress_words.tells_of_violence(text):

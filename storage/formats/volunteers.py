@@ -59,6 +59,13 @@ FIELDS = {
         r"\bskills\b",
         joins=True,
     ),
+    "equipment": Field(
+        N_("Equipment"),
+        "equipment, tools, materiel, equipement, outils, equipo, herramientas, zouti, "
+        "設備, 器材, 工具, المعدات",
+        last_resort=r"^(?!.*\bneed).*\b(equipment|tools|can you bring)\b",
+        joins=True,
+    ),
     "type": Field(N_("Kind of volunteer"), "type, volunteer type"),
     "travel": Field(
         N_("Travel"),
@@ -113,6 +120,7 @@ class VolunteerRow:
     type: VolunteerType | None
     travel: Travel | None
     hours: int | None
+    equipment: tuple[str, ...] = ()
     key: str = ""
     other_phones: tuple[str, ...] = ()  # not kept, but they may show who it is
     number: int = field(default=0, compare=False)
@@ -196,6 +204,7 @@ def _volunteer(
         type=optional("type", _type),
         travel=optional("travel", lambda cell: _travel(cell, travel_heading)),
         hours=optional("hours", read_hours),
+        equipment=_listed(cells.given("equipment")),
         key=cells["key"],
         other_phones=tuple(others),
         number=row.number,

@@ -1,7 +1,9 @@
 """Every table of the database."""
 
+from storage.tables.access import AccessToken, Reply
 from storage.tables.alerts import Alert, Feed, Reference, Rule, Threat, Warned
 from storage.tables.console import PlanDrop, SentForm, WebSignUp
+from storage.tables.deliveries import Lack, Parcel, Stock
 from storage.tables.devices import Device
 from storage.tables.dispatch import (
     Assignment,
@@ -32,9 +34,9 @@ from storage.tables.jobs import Job, WaitlistEntry
 from storage.tables.messages import Message, MessageClaim, MessagePart
 from storage.tables.needs import Need, NeedTemplate, Result
 from storage.tables.people import (
-    ConsoleSession,
     Duty,
-    Invite,
+    Equipment,
+    Party,
     Person,
     Progress,
     Provision,
@@ -50,6 +52,7 @@ from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference
 from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
 
 __all__ = [
+    "AccessToken",
     "Addition",
     "Alert",
     "Answer",
@@ -61,12 +64,12 @@ __all__ = [
     "CallGroup",
     "Check",
     "Circuit",
-    "ConsoleSession",
     "Crew",
     "Crossing",
     "Device",
     "DiaryEntry",
     "Duty",
+    "Equipment",
     "Errand",
     "Feed",
     "FieldFile",
@@ -79,9 +82,9 @@ __all__ = [
     "InboxRow",
     "Incident",
     "Invitation",
-    "Invite",
     "Job",
     "Keeper",
+    "Lack",
     "Lease",
     "LedgerEntry",
     "LocationFix",
@@ -92,6 +95,8 @@ __all__ = [
     "Need",
     "NeedTemplate",
     "OutboxRow",
+    "Parcel",
+    "Party",
     "Person",
     "PlanDrop",
     "Preference",
@@ -102,6 +107,7 @@ __all__ = [
     "Reading",
     "Reference",
     "Region",
+    "Reply",
     "Report",
     "ReportList",
     "Resident",
@@ -113,6 +119,7 @@ __all__ = [
     "Site",
     "Skill",
     "Sos",
+    "Stock",
     "Stop",
     "Tally",
     "TaskRow",

@@ -25,6 +25,8 @@ class Job(Row, Placed, table=True):
     # How many of the crew must have each skill, and must bring each item of equipment.
     among: dict[str, int] | None = json(default=None)
     equipment: dict[str, int] | None = json(default=None)
+    supplied: list[str] | None = json(default=None)  # the items that nobody need bring after all
+    party_id: int | None = link("party", default=None, index=False)  # that it is reserved for
     bring: str = ""
     instructions: str = Field(default="", repr=False)  # only for those who have a place
     question_list_id: int | None = link("question_list", default=None, index=False)

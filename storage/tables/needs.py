@@ -84,6 +84,7 @@ class Need(Row, table=True):
     stalled: Stall | None = choice(Stall, default=None)
     # What is left to do, or which medicine. It is the household's own, like its report's words.
     note: str | None = Field(default=None, repr=False)
+    reached_at: datetime | None = None  # when its case was first reached, if a file said so
     quantity: int | None = None  # of things, in its template's unit
     daily: bool | None = None  # True or NULL. Once it is met, it comes again the next day.
 

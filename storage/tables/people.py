@@ -1,4 +1,4 @@
-"""Tables for people, their skills and needs, their sign-ins and their conversations."""
+"""Tables for people, their skills and needs, and their conversations."""
 
 from datetime import date, datetime
 from typing import Any
@@ -109,7 +109,6 @@ class WalkIn(Skilled, table=True):
     consented_at: datetime | None  # NULL for someone who is only named in a file
     # Who heard them consent; NULL on the web.
     witness_id: int | None = link("person", default=None, index=False)
-    code_digest: str | None = Field(default=None, unique=True)  # of their link to Telegram
     # Their other answers, if they signed up on the web.
     profile: dict[str, Any] | None = json(default=None, repr=False)
     # If a file named them: which, what else it said, and what it said before a later one.
@@ -153,25 +152,6 @@ class Provision(SQLModel, table=True):
     key: str = Field(primary_key=True)
     name: str
     cost: int
-
-
-class Invite(Row, table=True):
-    digest: str = Field(unique=True)
-    role: Role = choice(Role)
-    made_by: int | None = link("person", default=None)
-    expires_at: datetime
-    used_by: int | None = link("person", default=None)
-
-
-class ConsoleSession(Row, table=True):
-    """A way into the console: a link that works once, or the session that it opened."""
-
-    __tablename__ = "console_pass"
-
-    person_id: int = link("person")
-    digest: str = Field(unique=True)
-    is_link: bool
-    expires_at: datetime
 
 
 class Progress(Row, table=True):

@@ -55,8 +55,6 @@ class Site(Row, Placed, table=True):
     asked_at: datetime | None = None  # when its keepers were last asked
     asks: int = 0  # that they have not answered
     told_full_at: datetime | None = None
-    link_digest: str | None = Field(default=None, repr=False)  # of the link that makes a keeper
-    link_until: datetime | None = None
 
 
 class Keeper(SQLModel, table=True):

@@ -173,7 +173,7 @@ def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
     incident = closing.close_when_safe(db, turn.actor, turn.now)
     final, worked = status.of(db, turn.actor, incident, turn.now), hours.stints(db, incident)
     links = [button(_("Final status"), "status"), button(_("Hours"), "hours")]
-    people = terms.people(len({each.person_id for each in worked}))
+    people = terms.people(len({each.who for each in worked}))
     time = terms.duration(sum(each.minutes for each in worked))
     text = terms.lines(
         household_lines.at_the_close(db, incident),

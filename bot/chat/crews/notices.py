@@ -30,6 +30,8 @@ _REASONS = {
     StandDownReason.FEWER_NEEDED: N_("You are no longer needed for it."),
     StandDownReason.DANGER: N_("A danger zone is in the way."),
     StandDownReason.HELD: N_("For safety, it must now wait for a coordinator."),
+    StandDownReason.UNEQUIPPED: N_("The crew lacks equipment or a skill that it requires."),
+    StandDownReason.WITH_PARTY: N_("Your party's leader is no longer on it."),
     StandDownReason.CANCELLED: N_("The coordinators have cancelled it."),
 }
 
@@ -79,6 +81,7 @@ def checked_in(reader: Recipient, notice: notices.CheckedIn) -> Iterable[Part]:
         yield from _homes(reader, assignment)
     elif not assignment.ended_at:
         text = _("I have noted that you are there. Do not start until a crewmate is too.")
+        text = job_cards.must_wait(reader.db, assignment) or text
         yield Text(text, keys=[])
 
 
@@ -119,7 +122,7 @@ def walk_in_added(reader: Recipient, notice: notices.WalkInAdded) -> Iterable[Pa
         text = _(
             "{name} joins your crew for {work}. They have no Telegram, so check them in and out, "
             "and pass on any news.",
-            name=terms.name_of(reader.db, assignment.person_id),
+            name=job_cards.with_companions(reader.db, assignment),
             work=terms.work(reader.db, assignment),
         )
         yield Text(text, buttons=[[_crew_button(assignment.crew_id, _("My crew"))]])
@@ -188,11 +191,15 @@ def held_back(reader: Recipient, notice: notices.CrewHeldBack) -> Iterable[Part]
     if any(each.state is AssignmentState.BOOKED for each in crew):
         led = reader.db.get_one(Crew, job.crew_id).leader_id
         why = _("It has one person, and nobody may do it alone.") if led else _("It has no leader.")
+        why = job_cards.lacking(reader.db, job) or why
         text = why + " " + _("I am looking for someone. In about an hour I will stand it down.")
         yield Text(
             text,
             _("{job} cannot start", job=terms.job(job)),
-            [[button(_("Open {job}", job=job.reference), "job_card", job.id)]],
+            [
+                *job_cards.supply_buttons(reader.db, job),
+                [button(_("Open {job}", job=job.reference), "job_card", job.id)],
+            ],
         )
 
 
@@ -227,7 +234,8 @@ def ring_walk_in(reader: Recipient, notice: RingWalkIn) -> Iterable[Part]:
     if assignment.ended_at:
         news = [_("They should not go to {job}, or should go home from it.", job=terms.job(job))]
     elif assignment.state is AssignmentState.BOOKED and assignment.chased_at:
-        news = [_("They should wait: {job} lacks a leader or a crewmate.", job=terms.job(job))]
+        waits = _("They should wait: {job} lacks a leader or a crewmate.", job=terms.job(job))
+        news = [terms.lines(waits, job_cards.lacking(db, job))]
     else:
         where = job_cards.exactly_where(db, job)
         news = [

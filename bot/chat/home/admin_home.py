@@ -29,6 +29,7 @@ from core.watch import points
 _SHORTCUTS = {
     "check_residents": (N_("Check everyone"), N_("check on everyone")),
     "residents_tally": (N_("Tally"), N_("who is missing"), N_("how many are accounted for")),
+    "waiting_work": (N_("Waiting work"),),
     "add_site": (N_("Add a site"), N_("add a shelter"), N_("open a shelter")),
 }
 
@@ -151,6 +152,7 @@ def settings(turn: Turn) -> None:
         *(of_the_incident if is_open else []),
         [button(_("Admins"), "admins", 0), button(_("Groups for calls"), "channels", 0)],
         [button(_("Watch"), "watch"), sensors, web],
+        [button(_("Templates"), "templates")],
         [button(_("Street map"), "street_map"), button(_("Address search"), "addresses")],
         [button(_("Close the incident"), "close") if is_open else None],
         back("more"),

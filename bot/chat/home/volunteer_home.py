@@ -9,7 +9,7 @@ from bot.chat.followers import screens as followers
 from bot.chat.incidents.maps import DisasterMap
 from bot.chat.invitations.notices import card
 from bot.messages import Button
-from bot.text import job_cards, terms
+from bot.text import job_cards, party_lines, terms
 from bot.text.buttons import PAGE, Rows, button, in_rows, language
 from config.language import _
 from core.assignments import job_slots, lifecycle
@@ -141,6 +141,7 @@ def _waiting(turn: Turn, volunteer: Volunteer, incident: Incident | None) -> tup
         every = terms.duration(incident.every_minutes)
         text = terms.lines(
             _("You are on the list for {name}.", name=incident.name),
+            party_lines.standing(turn.db, turn.person.id),
             None if incident.paused else _("I choose people every {time}.", time=every),
             _("If you are chosen, an offer will come here. Please do not set out without one."),
             None if area.region_at(volunteer.position) else _far_away(turn, volunteer),

@@ -68,6 +68,8 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
         [button(_("How it went"), "job_homes", job.id, 0) if has_begun else None],
         [button(_("Bring it back"), "restore_job", job.id, False) if can_restore else None],
         [restore_all if job.cancelled_at and job.series_id else None],
+        *(job_cards.supply_buttons(db, job) if is_current else ()),
+        [job_cards.reserve_button(db, job) if is_current else None],
         [
             button(_("Crew"), "crew", job.crew_id, 0),
             button(_("Change"), "job_parts", job.id) if is_current else None,

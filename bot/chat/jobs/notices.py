@@ -41,6 +41,8 @@ _CHANGES = {
     "start": N_("the time"),
     "end": N_("the time"),
     "skills": N_("the skills"),
+    "among": N_("the skills"),
+    "equipment": N_("what to bring"),
     "bring": N_("what to bring"),
     "instructions": N_("the instructions"),
     "question_list_id": N_("the questions"),
@@ -58,7 +60,8 @@ def offer_text(db: Session, offer: Assignment, now: datetime) -> Text:
         "",
         notices.please_answer(incident, offer, now),
     )
-    return Text(body, _("Can you help? {title}", title=job.title), [notices.answer_buttons(offer)])
+    rows: Rows = [notices.answer_buttons(offer), [job_cards.split_button(db, job, offer.person_id)]]
+    return Text(body, _("Can you help? {title}", title=job.title), button_rows(rows))
 
 
 def own_buttons(db: Session, assignment: Assignment) -> Rows:
@@ -172,6 +175,7 @@ def awaits_crew(reader: Recipient, notice: AwaitsCrew) -> Iterable[Part]:
             "I am looking for one, and will tell you either way."
         )
         title = job_cards.incident_and_job(reader.db, assignment)[1].title
+        text = job_cards.must_wait(reader.db, assignment) or text
         yield Text(text, _("Please wait: {title}", title=title), keys=[])
 
 

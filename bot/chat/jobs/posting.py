@@ -27,7 +27,7 @@ _PARTS = {
     "place": (N_("Place"), (job_questions.PLACE, job_questions.POINT)),
     "time": (N_("Day and time"), (job_questions.DAY, job_questions.TIMES)),
     "headcount": (N_("People"), (job_questions.HEADCOUNT,)),
-    "skills": (N_("Skills"), (job_questions.SKILLS,)),
+    "skills": (N_("Skills, equipment"), (job_questions.SKILLS,)),
     "bring": (N_("What to bring"), (job_questions.BRING,)),
     "at_home": (N_("At a home?"), (job_questions.AT_HOME,)),
     "instructions": (N_("Instructions"), (job_questions.INSTRUCTIONS,)),
@@ -64,7 +64,7 @@ def _unless(known: str, step: Step) -> Step:
 
 
 _REVIEW_CHOICES = {
-    "skills": N_("Skills"),
+    "skills": N_("Skills, equipment"),
     "at_home": N_("At a home?"),
     "daily": N_("Repeat daily?"),
     "instructions": N_("Instructions"),
@@ -143,7 +143,7 @@ def copy(turn: Turn, job_id: int) -> None:
     if job.title == BLANK or job.need_ids:  # it has been erased, or its work would be done twice
         raise actions.stale()
     same = job.model_dump(include={"title", "headcount", "skills", "bring", "at_home", "report_id"})
-    same |= job.model_dump(include={"instructions", "question_list_id"})
+    same |= job.model_dump(include={"instructions", "question_list_id", "among", "equipment"})
     if not danger_zones.dangers(turn.db, incident.id).no_entry.has(job.position):
         same |= {"place": place_answer(job.position), "meeting_point": job.meeting_point}
         same |= {"placed": True, "known": True}

@@ -108,6 +108,7 @@ def _standing(reader: Recipient, incident: Incident, job: Job, is_paid: bool) ->
     )
     if job.skills:
         yield _("Required: {skills}", skills=terms.skills(db, job.skills).lower())
+    yield from filter(None, (job_cards.lacking(db, job), job_cards.reserved(db, job)))
     if job.lacks_money or not is_paid:
         yield _("The budget is too small to fill it.")
 

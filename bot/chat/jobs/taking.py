@@ -61,7 +61,7 @@ def _show(turn: Turn, job_id: int, note: str = "") -> None:
         standing, rows = str(hindrance), []
     else:
         standing = _("Places left: {n}.", n=job_slots.left(db, job) + bool(place))
-        if not place and not job_slots.left(db, job):
+        if not place and not job_slots.has_room(db, job, turn.person.id):
             standing = _("It is full.")
             rows = [[button(_("Join the waiting list"), "wait", job.id)]]
     if turn.person.id in waiting:

@@ -9,7 +9,7 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.home import volunteer_home
 from bot.chat.messages import arrivals, placing, sorting
-from bot.chat.people import sign_up
+from bot.chat.people import profile, sign_up
 from bot.chat.reports import own, reporter_notices
 from bot.messages import Key, Pin
 from bot.text import message_cards, terms
@@ -163,7 +163,8 @@ def _ask_what_is_missing(turn: Turn, message: Message, done: str) -> None:
         is_new = db.get(Volunteer, turn.person.id) is None and not turn.person.barred
         join = button(_("I want to volunteer"), "join") if is_new else None
         thanks = _("Thank you for your offer.")
-        turn.say(f"{thanks} {saved}", buttons=[[join], volunteer_home.ways_in()])
+        bring = profile.equipment_button(turn, message)
+        turn.say(f"{thanks} {saved}", buttons=[[join, bring], volunteer_home.ways_in()])
     elif hearing.can_be_confirmed(message):
         assert message.position
         if not message.place_is_sure:

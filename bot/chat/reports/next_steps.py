@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from sqlmodel import Session, select
 
 from bot.messages import Button
-from bot.text import hold_cards, report_cards
+from bot.text import hold_cards, report_cards, work_lines
 from bot.text.buttons import Rows, button
 from bot.text.report_cards import ReportRef
 from config.language import _
+from core.deliveries import quantities
 from core.field import tours
+from core.home_work import backlog
 from core.households import handovers
+from core.needs import things
 from core.needs.results import LAST_OUTCOME
-from core.reports import additions, cases, duplicates, follow_up, homes, triage
+from core.reports import additions, cases, duplicates, follow_up, homes, private_links, triage
 from storage.tables import Need, Report
 from storage.values import Belief, Category, Outcome
 
@@ -22,6 +25,8 @@ _LAYOUT = (
     ("passed",),
     ("handed_met", "still_with", "take_back"),
     ("still_needed",),
+    ("accept_work",),
+    ("accept_agreed",),
     ("send_crew",),
     ("why_held",),
     ("locate",),
@@ -29,8 +34,10 @@ _LAYOUT = (
     ("reopen",),
     ("verify", "reject", "resolve"),
     ("categories", "move", "merge_with", "splits"),
-    ("job_from", "zone_at_report"),
+    ("needs", "job_from", "zone_at_report"),
     ("site_from",),
+    ("private_links",),
+    ("case_things",),
     ("household", "hand_to"),
     ("ask_reporter", "said"),
     ("history",),
@@ -52,6 +59,11 @@ class Steps:
         self._db, self._report = db, report
         self._said = additions.of_case(db, report)
         possible = self._possible(at or ReportRef.of(report))
+        self._case = backlog.of_case(db, report)
+        if report.incident_id and cases.is_live(db, report):
+            possible |= work_lines.card_buttons(db, self._case, at or ReportRef.of(report))
+        if self._case.is_all_work:
+            possible |= {"send_crew": None, "job_from": None}
         self._buttons = {name: each for name, each in possible.items() if each}
         wanted = (name for name in self._by_likelihood() if name in self._buttons)
         self._likely = list(dict.fromkeys(wanted))[:MOST_LIKELY]
@@ -77,6 +89,10 @@ class Steps:
             yield "hand_to"
         if report.position is None or not report.is_open:
             yield "ask_reporter"  # only they know where it is
+        if not report.is_emergency:
+            yield from ("accept_work", "accept_agreed")
+        if any(each.stalled for each in self._case.needs if not each.closure):
+            yield "needs"
         is_pressing = cases.is_pressing(db, report)
         is_taken = bool(tours.holder_of(db, report.stop_id) or follow_up.visitors(db, report))
         if report.visited_at:
@@ -108,7 +124,9 @@ class Steps:
     def _possible(self, at: ReportRef) -> dict[str, Button | None]:
         db, report, said = self._db, self._report, len(self._said)
         write = button(_("Write to the reporter"), "ask_reporter", at)
+        link = button(_("Private link"), "private_links", at, 0)
         always = {
+            "private_links": link if private_links.is_offered_to_admins(db, report) else None,
             "ask_reporter": write if triage.reporters(db, report) else None,
             "said": button(_("All they sent ({n})", n=said), "said", at) if said else None,
             "history": button(_("History"), "history", at, 0)
@@ -160,13 +178,16 @@ class Steps:
         if report.position is None:
             return {"locate": button(_("Locate it"), "move_report", at), "why_held": held}
         send = button(_("Send the nearest suitable crew"), "send_crew", at)
+        is_wanted = held or cases.is_pressing(db, report)
         found = {
             "why_held": held,
-            "send_crew": send if held or cases.is_pressing(db, report) else None,
+            "send_crew": send if is_wanted and not things.is_all_for(db, report.stop_id) else None,
             "move": button(_("Move"), "move_report", at),
         }
         if not cases.is_pressing(db, report):
             found["site_from"] = button(_("Make it a site"), "site_from", report.id)
+        if quantities.of_case(db, report):
+            found["case_things"] = button(_("Deliveries"), "case_things", report.id)
         if report.incident_id:
             found["job_from"] = button(_("Post a job for it"), "job_from", report.id)
             found["zone_at_report"] = button(_("Danger zone"), "zone_at_report", report.id)

@@ -16,7 +16,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import distress_words
 from core.messages import drafting
-from core.reports import additions, cases
+from core.reports import additions, cases, private_links
 from core.understanding import greetings
 from storage.tables import Report
 from storage.text import fold
@@ -80,10 +80,15 @@ def listed(turn: Turn) -> None:
 @action("my_report")
 def show(turn: Turn, report_id: int) -> None:
     report = cases.own(turn.db, turn.actor, report_id)
+    link = button(_("A link for a relative"), "private_link", report.id)
     turn.show(
         reporter_notices.state_text(turn.db, report, turn.now),
         heading=reporter_notices.title(report),
-        buttons=[*reporter_notices.report_buttons(turn.db, report), back("home")],
+        buttons=[
+            *reporter_notices.report_buttons(turn.db, report),
+            [link if private_links.is_offered(turn.db, report) else None],
+            back("home"),
+        ],
     )
 
 

@@ -62,6 +62,9 @@ _SENTENCES = {
     ),
     Why.BARRED: N_("{name} is barred."),
     Why.UNREACHABLE: N_("No offer can reach {name}, who must open or unblock this bot."),
+    Why.IN_A_PARTY: N_(
+        "{name} is in a party, which stays together. It works only at jobs that its leader takes."
+    ),
     Why.PAUSED: N_("{name} is paused, and only they can resume."),
     Why.RESTING: N_("{name} is resting after a tour or an offer. You can still assign them."),
     Why.TOO_DEAR: N_(

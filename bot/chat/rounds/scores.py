@@ -10,6 +10,7 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Step, StepContext
 from bot.chat.engine.readers import AnyOf, Number, Words
 from bot.chat.engine.turn import Input, Turn
+from bot.chat.people import equipment
 from bot.text import terms
 from bot.text.buttons import back, button, in_rows
 from config import defaults
@@ -84,8 +85,9 @@ def _save(turn: Turn, answers: Answers) -> None:
 
 def _add_skill(turn: Turn, answers: Answers) -> None:
     helps = [Category(each) for each in answers["helps"]]
-    traits.add_skill(turn.db, turn.actor, answers["name"], answers["score"], helps, turn.now)
+    new = traits.add_skill(turn.db, turn.actor, answers["name"], answers["score"], helps, turn.now)
     show_table(turn, Table.SKILLS)
+    equipment.offer_to_ask(turn, new)
 
 
 def _add_need(turn: Turn, answers: Answers) -> None:
@@ -141,6 +143,7 @@ def show_table(turn: Turn, table: Table) -> None:
                 [button(f"{entry.label}: {entry.value:g}", "score", table, key)]
                 for key, entry in _entries(turn, table).items()
             ),
+            [button(_("Equipment"), "equipment") if table is Table.SKILLS else None],
             [button(_("Add one"), "add_trait", table) if table in ADD else None, *back("scores")],
         ],
     )

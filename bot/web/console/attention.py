@@ -30,7 +30,7 @@ from core.attention import Window
 from core.field import roll_call
 from core.home_work import backlog
 from core.incidents import current
-from core.needs import waiting
+from core.needs import things, waiting
 from core.needs.waiting import Waiting
 from core.rounds import delays
 from core.safety import sos
@@ -93,6 +93,8 @@ def _cases(visit: AdminRequest, db: Session, found: Sequence[Waiting]) -> Iterat
         report, to = each.report, f"console/reports/{each.report.id}"
         if report.position is None:
             step = Step(_("Locate it"), to)
+        elif things.is_all_for(db, report.stop_id):
+            step = Step(_("Deliveries"), f"console/deliveries/{report.id}")
         elif each.is_all_work:
             step, case = Step(_("Open"), to), backlog.of_case(db, report)
             if work_lines.accept_label(db, case):

@@ -7,7 +7,15 @@ from functools import partial
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.text import crew_lines, hold_cards, job_cards, question_lines, terms, work_lines
+from bot.text import (
+    crew_lines,
+    hold_cards,
+    job_cards,
+    party_lines,
+    question_lines,
+    terms,
+    work_lines,
+)
 from bot.web.console import panels, person
 from bot.web.forms import Form
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, number
@@ -21,8 +29,9 @@ from core.desk import finding
 from core.field import recalls
 from core.holds import clearance
 from core.home_work import crew_word
-from core.jobs import board, posting, restoring
+from core.jobs import board, posting, restoring, supplying
 from core.needs import homes
+from core.parties import reserving
 from core.talk.threads import Circle, Thread
 from storage.tables.columns import BLANK
 
@@ -65,6 +74,10 @@ def _act(visit: AdminRequest, job_id: int, form: Form) -> None:
             if (outcome := form.one_of("outcome", crew_word.WORDS, "")) is None:
                 raise Refused(_("Press one of the buttons."))
             visit.do(crew_word.say, job_id, number(form["item"]), outcome)
+        case "reserve":
+            visit.do(reserving.reserve, job_id, number(form["party"]))
+        case "supply":
+            visit.do(supplying.set_supplied, job_id, form["item"], bool(form["supplied"]))
         case "write":
             with visit.site.database.read() as db:
                 crew_id = posting.managed(db, visit.actor, job_id)[1].crew_id
@@ -124,6 +137,8 @@ def _panel(
             staffing=crew_lines.staffing(db, incident, job, now) if is_current else [],
             members=[(each, crew_lines.standing(db, each)) for each in members],
             waiting=board.waiting(db, job),
+            supplies=job_cards.supply_choices(db, job),
+            parties={str(e.id): party_lines.label(db, e) for e in reserving.choices(db)},
             is_current=is_current,
             is_due=now >= job.starts_at - job_slots.SETS_OUT,
             has_room=job_slots.is_open(job, now) and job_slots.left(db, job),

@@ -11,7 +11,7 @@ from sqlmodel import Session
 from bot.text import hold_cards, report_cards, terms
 from bot.text.report_cards import PILES
 from bot.web import menu
-from bot.web.console import households, media, panels, places
+from bot.web.console import case_needs, households, media, panels, places
 from bot.web.forms import Form
 from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
@@ -19,10 +19,11 @@ from config.errors import Refused
 from config.language import N_, _
 from core import attachments, history
 from core.authority import Actor
+from core.deliveries import quantities
 from core.field import tours
 from core.holds import clearance
 from core.recruiting.broadcasts import LONGEST
-from core.reports import cases, duplicates, emergencies, queue, triage
+from core.reports import cases, duplicates, emergencies, private_links, queue, triage
 from core.reports.queue import Pile
 from storage.values import Category
 
@@ -88,6 +89,8 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
             visit.do(_PLAIN[name], seen)
         case name if name in households.STEPS:
             households.decide(visit, *seen, form)
+        case name if name in case_needs.STEPS:
+            case_needs.decide(visit, seen.report_id, form)
         case "category":
             category = form.one_of("category", Category, _("Choose a category."))
             visit.do(triage.recategorise, seen, _valid(form, category))
@@ -155,13 +158,16 @@ def _card(
             fault=fault,
             form=form,
             report=report,
+            needs=case_needs.shown(db, report, now),
             text=report_cards.text(db, report, now, whole=True),
             media=media.links(db, attachments.of_report(db, visit.actor, report.id), now),
             members=[(each, report_cards.gist(each, 60)) for each in cases.merged(db, report)],
             twin=duplicates.likely_duplicate(db, report),
             pressing=cases.is_pressing(db, report) or bool(clearance.at_report(db, report)),
             held=held,
+            has_things=bool(quantities.of_case(db, report)),
             why_held=held and hold_cards.in_full(db, held.holds, now),
+            offers_link=private_links.is_offered_to_admins(db, report),
             reachable=bool(triage.reporters(db, report)),
             written_to=report_cards.who_is_written_to(db, report),
             categories={each: terms.category(each) for each in Category},

@@ -3,6 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
+from storage.migrations.steps import add_link
+
 revision = "0012"
 down_revision = "0011"
 
@@ -45,17 +47,13 @@ def upgrade() -> None:
     with op.batch_alter_table("household", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_household_check_at"), ["check_at"], unique=False)
 
-    with op.batch_alter_table("addition", schema=None) as batch_op:
-        batch_op.add_column(sa.Column("visitor_id", sa.Integer(), nullable=True))
-        batch_op.create_foreign_key(
-            batch_op.f("fk_addition_visitor_id"), "person", ["visitor_id"], ["id"]
-        )
+    add_link("addition", "visitor_id", "person")
 
+    add_link("case_need", "job_id", "job")
     with op.batch_alter_table("case_need", schema=None) as batch_op:
         batch_op.add_column(sa.Column("template", sa.String(), nullable=True))
         batch_op.add_column(sa.Column("added", sa.Boolean(), nullable=True))
         batch_op.add_column(sa.Column("accepted_at", sa.DateTime(timezone=True), nullable=True))
-        batch_op.add_column(sa.Column("job_id", sa.Integer(), nullable=True))
         batch_op.add_column(sa.Column("note", sa.String(), nullable=True))
         batch_op.add_column(sa.Column("quantity", sa.Integer(), nullable=True))
         batch_op.add_column(sa.Column("daily", sa.Boolean(), nullable=True))
@@ -66,7 +64,6 @@ def upgrade() -> None:
             sqlite_where=sa.text("job_id IS NOT NULL"),
             postgresql_where=sa.text("job_id IS NOT NULL"),
         )
-        batch_op.create_foreign_key(batch_op.f("fk_case_need_job_id"), "job", ["job_id"], ["id"])
 
     with op.batch_alter_table("job", schema=None) as batch_op:
         batch_op.add_column(sa.Column("among", sa.JSON(none_as_null=True), nullable=True))

@@ -9,7 +9,7 @@ import pytest
 from bot.chat import message_rules
 from core.incidents import settings
 from core.invitations import asking
-from tests.support import register, sites
+from tests.support import home_work, register, sites
 from tests.support.questions import ask
 from tests.support.site import at
 
@@ -34,6 +34,13 @@ def volunteer(world):
     return world.volunteer()
 
 
+def with_an_old_case(world):
+    sam = world.person("Sam")
+    sam.ask_for_help(kind="Food")
+    world.until(13, days=3)
+    return sam
+
+
 def on_tour(world):
     return world.on_tour()
 
@@ -51,6 +58,11 @@ def awaited_at_a_job(world):
     [ana] = world.crew(world.job(13, 21, people=1), "Ana")
     world.until(13)
     return ana
+
+
+def leading_at_a_home(world):
+    home_work.accept(world, home_work.ask(world, "A tree fell on the house"))
+    return home_work.crew_at(world, home_work.open_jobs(world)[0], "Lea", "Bao")[0]
 
 
 def asked_if_coming(world):
@@ -222,6 +234,7 @@ CASES = [
     ("work key", after(on_tour, "/report"), "My tour", "Stop"),
     ("more today key", finished, "No more today", "go home safely"),
     ("tagged answer", asked_a_question, "2 done\n2A no", "Saved for Stop 2"),
+    ("word on the work", leading_at_a_home, "1 done", "Cut a tree: done"),
     ("stop outcome", asked_a_question, "2 done", "Stop 2, A."),
     ("stop outcome", after(on_tour, "/report"), "1 done", "Stop 1"),
     ("reading", admin_with_a_point, "Bridge 2.1", "2.1"),
@@ -234,6 +247,7 @@ CASES = [
     ("more today", finished, "Yes", "I will look for work"),
     ("answer to a message", asked_with_a_message, "yes", "I have noted: Yes"),
     ("word from a keeper", keeper, "42", "42 of 100"),
+    ("what a site has", keeper, "water 400", "Which site?"),
     ("words from the field", on_tour, "I want to volunteer", "passing that to the coordinators"),
     ("edit of a message", after(stranger, "An oak"), edit_first("An elm"), "I have updated"),
     ("edit during a question", after(stranger, "Hi", "/start join"), edit_first("No"), "an edit"),
@@ -251,6 +265,7 @@ CASES = [
     ("place to follow", after(volunteer, "/follow"), locate, "You follow"),
     ("caller's other words", ringing, "Son comes at five", "How are they?"),
     ("more for a message", after(volunteer, "An oak"), locate, "added that to your message"),
+    ("answer about a case", with_an_old_case, "yes", "stays on the list"),
     ("addition to a report", after(volunteer, file_report), locate, "Added to R"),
     ("new place", volunteer, locate, "I have moved your place"),
     ("offer to help", stranger, "I want to help", "18 or over"),

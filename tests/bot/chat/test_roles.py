@@ -47,6 +47,12 @@ MAY = [
         find_keeper find_site keeper_link open_sites remove_site site_from site_keepers sites
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now way_there"),
+    (ADMINS, """
+        accept_all_work accept_need accept_work add_need add_need_now add_template drop_need needs
+        template template_part template_rule templates waiting_work
+    """),
+    # No job here was made from needs.
+    (set(), "job_homes need_equipment need_result needs_finished way_to_home words_about"),
     (set(), "go no_go"),  # nobody here has an invitation
     (set(), "job_result"),  # nobody here has finished a job for a report
     ({"leader", "other leader"}, "my_crew"),
@@ -86,6 +92,11 @@ MAY = [
         enter_reading judge_reading point point_devices point_safe point_sign points reading_photo
         remove_point start_watch take_crossing take_crossings tie_device watch watch_chart
     """),
+    (set(ROLES), "agree_to_work at_home is_done my_home need_it_still who_is_here"),
+    (ADMINS, """
+        consents hand_to handed_met history home_hours household still_needed still_with take_back
+        vulnerable
+    """),
     (set(ROLES), "read_earlier tally_answer"),
     (set(ROLES), "follow follow_places follow_region follow_spot unfollow"),
     (ADMINS, """
@@ -94,7 +105,17 @@ MAY = [
         prepare training ask_pool ask_pool_now carry_over diary write_diary enter_figure
         strike_diary export_readings export_diary check_warned
     """),
+    (set(ROLES), """
+        party party_start party_join party_link party_count party_members party_remove party_leave
+        party_leave_now party_split party_split_now add_equipment
+    """),
+    (DESK, "walk_in_party"),
+    (ADMINS, "reserve_job reserve_now job_supplied equipment item add_item ask_who_has"),
     (set(ROLES), "ring_no_more"),
+    (ADMINS, "case_things every_day how_much"),
+    (ADMINS | {"member"}, "site_stock"),
+    ({"member"}, "brought_back"),
+    (set(ROLES), "end_daily"),
     (set(), "ring_next"),  # nobody here is a confirmed volunteer
     (ADMINS, """
         add_resident ask_remove_resident change_resident check_residents check_zones edit_resident
@@ -107,7 +128,8 @@ MAY = [
         write_questions export_answers
     """),
     (ADMINS, "download_map keep_map redraw redraw_now street_map use_map"),
-    (ADMINS, "announce public_contact"),
+    (ADMINS, "announce public_contact private_links"),
+    (set(ROLES), "private_link new_private_link"),
     (ADMINS | {"sorter"}, """
         skim sort sort_accept sort_card sort_dismiss sort_kind sort_later sort_mend sort_merge
         sort_needs sort_no_place sort_one sort_people sort_phone sort_place sort_reply sort_stop
@@ -123,6 +145,10 @@ MAY = [
 # may press the button get it, and the buttons. Any other refusal fails the test.
 ALL, NOT_VOLUNTEERS = set(ROLES), DESK | {"stranger"}
 REFUSED = [
+    ("not yours", ALL - ADMINS - {"stranger"}, "private_link new_private_link"),
+    ("web server is not running", ADMINS | {"stranger"}, """
+        private_link new_private_link private_links
+    """),
     ("not signed up", NOT_VOLUNTEERS, """
         answers free_times job jobs_near pause resume stay stop_waiting take talk wait
     """),
@@ -131,8 +157,29 @@ REFUSED = [
     ("no tour now", {"sorter"}, "carry_on tour withdraw withdraw_now"),
     ("no longer kept", ALL - {"stranger"}, "message_place message_right message_wrong my_message"),
     ("Nobody is being checked", ALL, "residents_tally"),
+    ("kind of need from the list", ALL, """
+        accept_need add_need_now template template_part template_rule
+    """),
     ("no longer short", ALL, "ask_for_job"),
+    ("Nothing of that kind", ALL, "every_day"),
+    ("not yours", ALL - {"stranger"}, "end_daily"),
+    ("lead no party", ALL, "party_link party_count party_members party_remove party_split"),
+    ("party has split up", ALL, "party_join reserve_now"),
+    ("not signed up", NOT_VOLUNTEERS, """
+        party party_start party_join party_leave_now party_split_now
+    """),
+    ("no longer kept", ALL, "add_equipment"),
+    ("not signed up", {"stranger"}, "add_equipment"),
+    ("does not require that", ALL, "job_supplied"),
+    ("not on the list", ALL, "ask_who_has"),
     ("not yours", ALL - {"stranger"}, "add_phone add_to how_many my_report over over_now"),
+    ("not yours", ALL - {"stranger"}, """
+        agree_to_work at_home is_done my_home need_it_still who_is_here
+    """),
+    ("button no longer works", {"stranger"}, "who_is_here"),
+    ("button no longer works", ALL, "vulnerable"),
+    ("cannot rescue anyone", ALL, "hand_to"),
+    ("changed since you saw it", ALL, "handed_met still_with take_back"),
     ("during other work", {"other leader"}, "take wait"),
     ("SOS from Walt is still open", {"leader"}, "vouch"),
     ("SOS is still open", ALL, "erase_walk_in_now"),
@@ -180,7 +227,7 @@ REFUSED = [
 ]  # fmt: skip
 
 ABOUT_A_WALK_IN = """
-    ask_consent consented brief crews_for desk_link erase_walk_in put_in_crew walk_in
+    ask_consent consented brief crews_for desk_link erase_walk_in put_in_crew walk_in walk_in_party
 """.split()  # noqa: SIM905
 
 

@@ -3,8 +3,10 @@
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0013"
-down_revision = "0012"
+from storage.migrations.steps import add_link
+
+revision = "0015"
+down_revision = "0014"
 
 
 def upgrade() -> None:
@@ -34,22 +36,18 @@ def upgrade() -> None:
         batch_op.add_column(sa.Column("party_place_id", sa.Integer(), nullable=True))
         batch_op.add_column(sa.Column("brings", sa.JSON(none_as_null=True), nullable=True))
 
+    add_link("job", "party_id", "party")
     with op.batch_alter_table("job", schema=None) as batch_op:
         batch_op.add_column(sa.Column("supplied", sa.JSON(none_as_null=True), nullable=True))
-        batch_op.add_column(sa.Column("party_id", sa.Integer(), nullable=True))
-        batch_op.create_foreign_key(batch_op.f("fk_job_party_id"), "party", ["party_id"], ["id"])
 
+    add_link("volunteer", "party_id", "party")
     with op.batch_alter_table("volunteer", schema=None) as batch_op:
-        batch_op.add_column(sa.Column("party_id", sa.Integer(), nullable=True))
         batch_op.create_index(
             batch_op.f("ix_volunteer_party_id"),
             ["party_id"],
             unique=False,
             sqlite_where=sa.text("party_id IS NOT NULL"),
             postgresql_where=sa.text("party_id IS NOT NULL"),
-        )
-        batch_op.create_foreign_key(
-            batch_op.f("fk_volunteer_party_id"), "party", ["party_id"], ["id"]
         )
 
     with op.batch_alter_table("walk_in", schema=None) as batch_op:

@@ -3,8 +3,10 @@
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0013"
-down_revision = "0012"
+from storage.migrations.steps import add_link
+
+revision = "0016"
+down_revision = "0015"
 
 
 def upgrade() -> None:
@@ -58,6 +60,4 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_parcel_need_id"), ["need_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_parcel_pick_up_id"), ["pick_up_id"], unique=False)
 
-    with op.batch_alter_table("stop", schema=None) as batch_op:
-        batch_op.add_column(sa.Column("site_id", sa.Integer(), nullable=True))
-        batch_op.create_foreign_key(batch_op.f("fk_stop_site_id"), "site", ["site_id"], ["id"])
+    add_link("stop", "site_id", "site")

@@ -3,8 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0013"
-down_revision = "0012"
+revision = "0017"
+down_revision = "0016"
 
 # For each earlier store: the digest, purpose, subject and expiry, and where they are.
 _MOVED = (
