@@ -79,7 +79,8 @@ def hand_over(
     work, visit = outcomes.own_visit(db, actor, number, now)
     outcome = Outcome.NOBODY_HOME if outcome is Outcome.NOTHING_FOUND else outcome
     waiting = [each for each in parcels.at_drop(db, visit) if each.loaded is None]
-    if waiting and outcome not in TROUBLE:  # they have forgotten to say that they loaded
+    # They have forgotten to say that they loaded.
+    if waiting and visit.outcome is None and outcome not in TROUBLE:
         _require_on_tour(visit)
         _load(db, work, db.get_one(Visit, waiting[0].pick_up_id), {}, now, ran_out=False)
     listed = [each for each in parcels.at_drop(db, visit) if each.loaded or outcome in TROUBLE]

@@ -1,5 +1,7 @@
 """Deliveries through the real bot: the whiteboard, the carrier, and those who wait."""
 
+import pytest
+
 from core.field import recalls
 from core.people import roster
 from core.sites import updates, whiteboard
@@ -101,6 +103,7 @@ def test_a_walker_reloads_and_first_hands_back_what_nobody_took(world):
     assert stock(world) == {"water": 388} and "take this back" not in ana.heard
 
 
+@pytest.mark.long
 def test_a_depot_runs_out_everyone_hears_once_and_it_goes_on_when_more_comes(world):
     owner, rita = world.open().region().owner(), world.person("Rita")
     depot(world, "water 100")
