@@ -4,6 +4,8 @@ from pydantic import BaseModel
 
 from storage.values import Position
 
+CREDIT = "© OpenStreetMap contributors"
+
 
 class Match(BaseModel):
     label: str

@@ -16,6 +16,7 @@ from bot.pictures.canvas import ALARM, INK, LAND, WAITING
 from config.language import _
 from core.geometry import Bounds, Floats, Plane, Points
 from core.maps import street_map
+from core.place_match import CREDIT
 from core.services import tiles
 
 BORDER, CAUTION = "#6f6590", "#7a5200"
@@ -67,7 +68,7 @@ def paint(backdrop: Backdrop, axes: Any, plane: Plane) -> Painted:
         lambda corners: axes.transData.transform(plane.project(Points(*corners.T[::-1]))),
     )
     if folder and (found := street_map.find(folder)) and (shown := base_map.draw(found, view)):
-        _credit(axes, street_map.CREDIT)
+        _credit(axes, CREDIT)
         return Painted(axes, False, partial(map_names.write, found, view, shown))
     return Painted(axes, is_bare=True)
 

@@ -14,6 +14,7 @@ from core import preferences
 from core.incidents import roads
 from core.maps import street_map
 from core.maps.street_map import StreetMap
+from core.place_match import CREDIT
 from core.services import tiles
 from storage.db import folder_of
 
@@ -37,7 +38,7 @@ def backdrop(db: Session) -> dict[str, Any]:
     if servers.get("tiles_url"):
         return {"under": "tiles", "credit": servers.get("tiles_credit") or ""}
     if (found := roads.map_of(db)) and found.bounds:
-        return {"under": _edition(found), "credit": street_map.CREDIT}
+        return {"under": _edition(found), "credit": CREDIT}
     return {"under": "", "credit": ""}
 
 

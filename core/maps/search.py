@@ -18,8 +18,8 @@ from core.maps.search_names import Hit, Thing, hits_in, metres
 from core.maps.search_sentence import Sentence
 from core.maps.search_spots import NEXT_DOOR_M, ONE_PLACE_M, Spot
 from core.maps.search_words import ENDINGS, STREET_TYPES, name_of, spelling
-from core.maps.street_map import CREDIT, StreetMap
-from core.place_match import Match
+from core.maps.street_map import StreetMap
+from core.place_match import CREDIT, Match
 from storage.text import fold
 from storage.values import Position
 

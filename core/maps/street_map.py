@@ -20,7 +20,6 @@ from core.maps import builds
 from core.maps.features import RANKS, STREET_RANK, Feature, Layer, Trait
 from storage.values import Position
 
-CREDIT = "© OpenStreetMap contributors"
 MOST = 50_000  # features from one search of a box
 _COLUMNS = "f.id, layer, rank, kind, shape, name, other_names, street, number, traits"
 _TOUCHES = "east >= ? AND west <= ? AND north >= ? AND south <= ? AND top_level >= ? AND level <= ?"

@@ -18,7 +18,7 @@ from sqlmodel import Session, col
 from config.errors import Refused
 from config.language import _
 from core import geometry
-from core.place_match import Match
+from core.place_match import CREDIT, Match
 from core.services import download
 from core.services.address_words import address_in
 from core.services.trust import certificates
@@ -33,7 +33,6 @@ PUBLIC_HOSTS = ("nominatim.openstreetmap.org", "nominatim.osm.org")
 MOST_MATCHES = 3
 STREET_RANKS = (26, 27)  # Nominatim's; a house or a building ranks higher
 SHORT_STREET_M = 200
-CREDIT = "© OpenStreetMap contributors"
 
 
 class Geocoder:

@@ -18,10 +18,11 @@ from core import tasks
 from core.accounting import diary, handover
 from core.alerts import rules
 from core.authority import Actor
+from core.needs import templates
+from core.parties import membership
 from core.people import console_sessions, traits
-from core.place_match import Match
+from core.place_match import CREDIT, Match
 from core.recruiting import broadcasts
-from core.services.geocoder import CREDIT
 from core.watch import points
 from storage import backups, leases, migrations
 from storage.db import Database
@@ -33,14 +34,15 @@ from storage.tables import (
     Lookup,
     Person,
     PlanDrop,
+    Reply,
     Rule,
     SentForm,
     WebPhoto,
     WebSignUp,
 )
-from storage.values import Category, Danger, InvitationState, Medium, Response, Severity
+from storage.values import Category, Danger, InvitationState, Medium, Response, Severity, Travel
 from tests.releases import keepsake
-from tests.support import questions, register, rows, sites
+from tests.support import deliveries, home_work, questions, register, rows, sites
 from tests.support.alerts import cap
 from tests.support.site import NOON, TOWN, at
 from tests.support.world import World
@@ -114,6 +116,22 @@ def prepare(world, owner):
     wen.say("3.2")
 
 
+def help_households(world):
+    """Fill the tables of work on homes, parties and deliveries, far from the town."""
+    world.region("Uplands", uplands := at(60, 60))
+    world.do(traits.add_item, "Wheelbarrow")
+    world.do(templates.change, "mud", {"people": 6})
+    world.do(membership.start, actor=world.volunteer("Pat", uplands).actor)
+    home_work.accept(world, home_work.ask(world, "The kitchen is full of mud", uplands))
+    deliveries.depot(world, "water 40", at(60.3, 60))
+    for words in ("We need drinking water", "We have no food"):
+        deliveries.ask(world, at(61, 60), words)
+    for name in ("Dan", "Dora"):
+        world.volunteer(name, uplands, travel=Travel.CAR)
+    world.round()
+    world.wait(1)
+
+
 def leave_things_open(world, owner, ana):
     world.coordinator(owner)
     carl, olga = (world.rows(Person, Person.name == name)[0] for name in ("Carl", "Olga"))
@@ -142,6 +160,7 @@ def leave_things_open(world, owner, ana):
         db.add(photo := Addition(report_id=1, medium=Medium.PHOTO, at=NOON))
         db.flush()
         db.add(WebPhoto(addition_id=photo.id, jpeg=b"\xff\xd8\xff\xd9"))
+        db.add(Reply(report_id=1, addition_id=photo.id))
         db.add(Duty(person_id=olga.id, region_id=1))
         asked = {"state": InvitationState.DECLINED, "minutes": 9, "closes_at": None}
         db.add(Invitation(stop_id=1, person_id=carl.id, made_at=NOON, **asked))
@@ -162,6 +181,7 @@ def main():
         world = World(stage, executor)
         ana = go_out(world, owner := set_up(world))
         prepare(world, owner)
+        help_households(world)
         leave_things_open(world, owner, ana)
         if empty := [name for name, held in rows.everything(database).items() if not held]:
             sys.exit(f"Nothing here fills these tables: {', '.join(empty)}.")

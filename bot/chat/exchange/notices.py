@@ -9,7 +9,7 @@ from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import _
 from core.exchange import addresses
-from core.services.geocoder import CREDIT
+from core.place_match import CREDIT
 from storage.tables import Import
 
 

@@ -11,7 +11,7 @@ from PIL import Image
 from bot.pictures import canvas, tour_map
 from bot.pictures.backdrop import Backdrop, paint
 from core.geometry import Plane, Points, circle
-from core.maps import street_map
+from core.place_match import CREDIT
 from core.services import tiles
 from storage.formats.gpx import write_gpx
 from storage.values import Position
@@ -107,8 +107,8 @@ def test_tiles_come_first_and_then_streets_each_with_its_credit(drawn, imported)
         server.answer = lambda *_: (404, b"")
         axes, words = drawn(backdrop=bad)
         assert "High Street" in dict(names_on(axes)) and not axes.images
-        assert street_map.CREDIT in words
-    assert street_map.CREDIT not in drawn()[1]
+        assert CREDIT in words
+    assert CREDIT not in drawn()[1]
 
 
 @pytest.mark.parametrize(("town", "seed"), [(maps.small_town, 0), (maps.helsinki, 1)])
