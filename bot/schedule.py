@@ -60,7 +60,7 @@ def jobs(
             work(db, now())
 
     return [
-        ScheduledJob("deadlines", every(20), partial(write, deadlines.deadlines)),
+        ScheduledJob("deadlines", every(20), partial(deadlines.run, database, now)),
         ScheduledJob("those who are out", every(2), partial(write, deadlines.watch_those_out)),
         ScheduledJob("requests", every(5), partial(write, deadlines.requests)),
         ScheduledJob("watch", every(20), partial(write, sweep.run)),

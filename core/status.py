@@ -25,6 +25,7 @@ from storage.tables import (
     Assignment,
     Incident,
     Job,
+    Party,
     Region,
     Round,
     Sos,
@@ -98,15 +99,16 @@ class RoundLine:
 
 def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
     authority.require_admin(db, actor)
-    states = select(col(Assignment.state), func.count()).group_by(col(Assignment.state))
-    ours = states.where(Assignment.incident_id == incident.id)
+    states = select(col(Assignment.state), func.sum(Assignment.heads))
+    ours = states.group_by(col(Assignment.state)).where(Assignment.incident_id == incident.id)
+    unlisted = select(func.sum(Party.unlisted))
     return Status(
         incident=incident,
         sos=sos.open_ones(db),
         regions=coverage.by_region(db, incident),
         outside=coverage.reports_outside(db, incident),
         balance=ledger.balance(db, incident, now),
-        volunteers=roster.count(db),
+        volunteers=roster.count(db) + (db.exec(unlisted).one() or 0),
         unreachable=roster.count(db, roster.Group.UNREACHABLE),
         unconfirmed=roster.count(db, roster.Group.UNCONFIRMED),
         assignments=Counter(dict(db.exec(ours).all())),

@@ -25,6 +25,7 @@ class CrewSheet:
     facts: Sequence[str]
     rows: Sequence[tuple[str, str, str]]  # name, phone, note
     briefing: Sequence[str]
+    homes: Sequence[str] = ()  # each with what is to be done there
 
 
 def code(link: str) -> bytes:
@@ -105,6 +106,12 @@ def crew_sheet(sheet: CrewSheet) -> bytes:
                 pages.append(type(first)(figsize=A4))
                 y = _row(pages[-1], 0.95, header, weight="bold")
             y = _row(pages[-1], y, row)
+        y -= LINE
+        for line in (part for each in sheet.homes for part in each.splitlines()):
+            if y - LINE * len(_wrap(line, 84)) < MARGIN:
+                pages.append(type(first)(figsize=A4))
+                y = 0.95
+            y = _write(pages[-1], y, [line])
         for number, page in enumerate(pages, 1):
             foot = _(
                 "Page {n} of {pages}. It holds personal details: destroy it after use.",

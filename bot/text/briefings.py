@@ -8,7 +8,7 @@ from core import distress_words
 from core.assignments import disclosure
 from core.duty import phones
 from core.field.tours import Itinerary
-from storage.tables import Incident, Region, Stop
+from storage.tables import Incident, Region, Report, Stop
 from storage.values import Category, Disaster, Outcome
 
 LONGEST_GIST = 120
@@ -128,7 +128,14 @@ def gist(task: str) -> str:
 
 def dangers_at(db: Session, stop: Stop) -> list[str]:
     """Warn of the gas and wires that a stop's reports tell of, in words that anyone may read."""
-    said = disclosure.all_said_at(db, stop) if stop.categories else []
+    return _dangers_in(disclosure.all_said_at(db, stop) if stop.categories else [])
+
+
+def dangers_at_home(db: Session, report: Report) -> list[str]:
+    return _dangers_in(disclosure.all_said_in_case(db, report))
+
+
+def _dangers_in(said: list[str]) -> list[str]:
     return [_(warning) for tells, warning in _DANGERS.items() if any(map(tells, said))]
 
 

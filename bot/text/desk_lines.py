@@ -4,7 +4,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import job_cards, party_lines, terms
+from bot.text import job_cards, party_lines, terms, work_lines
 from config.language import N_, _
 from core.assignments import job_slots, requirements
 from core.duty import phones
@@ -57,4 +57,5 @@ def briefing(
     if leader_id := db.get_one(Crew, job.crew_id).leader_id:
         facts.append(_("Leader: {name}", name=terms.name_of(db, leader_id)))
     facts.append(terms.whom_to_ring(phones.for_place(db, incident, job.position)))
-    return facts, job_cards.briefing(db, incident, job)
+    facts += filter(None, work_lines.for_crew(db, job, person_id)) if own and job.need_ids else ()
+    return facts, [*work_lines.dangers(db, job), *job_cards.briefing(db, incident, job)]

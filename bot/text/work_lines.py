@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.messages import Button, Text
-from bot.text import place_lines, terms
+from bot.text import briefings, place_lines, terms
 from bot.text.buttons import button, button_rows, in_rows
 from config.language import N_, _
 from core.assignments import disclosure
@@ -155,11 +155,19 @@ def label(known: Templates, item: Item) -> str:
 def for_crew(db: Session, job: Job, person_id: int) -> list[str]:
     """List a job's homes and how to do the work. It is only for those who have a place in it."""
     if not (items := homes.items_of(db, job)):
-        return []
+        return dangers(db, job)
     known = templates.every(db)
     takes = {key: known[key] for e in items if (key := templates.key_of(e.need)) in known}
     how = [f"{_(e.name)}: {e.instructions}" for e in takes.values() if e.instructions]
     return ["", *listed(db, items, person_id), *how]
+
+
+def dangers(db: Session, job: Job) -> list[str]:
+    """Warn of the gas and wires at any of a job's homes, without saying which."""
+    there = homes.ahead(db, job)
+    if job.report_id and not job.need_ids:
+        there = [db.get_one(Report, job.report_id)]
+    return list(dict.fromkeys(e for home in there for e in briefings.dangers_at_home(db, home)))
 
 
 def listed(db: Session, items: Iterable[Item], person_id: int | None) -> Iterator[str]:
@@ -167,7 +175,8 @@ def listed(db: Session, items: Iterable[Item], person_id: int | None) -> Iterato
     known, last = templates.every(db), None
     for each in items:
         if each.home is not last:
-            yield f"{each.home.reference}: {where(db, each.home, person_id)}"
+            address = f"{each.home.reference}: {where(db, each.home, person_id)}"
+            yield terms.lines(address, *briefings.dangers_at_home(db, each.home))
             last = each.home
         said = each.result and _(terms.RESULTS[each.result.outcome])
         note = terms.quoted(mask_phones(each.need.note or ""), 200)

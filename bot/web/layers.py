@@ -54,6 +54,8 @@ def feature(
 
 def coverage_state(region: Coverage, enough: float) -> tuple[str, str]:
     """Return a region's coverage as a style name, and as words that say the same."""
+    if region.has_home_work:
+        return "short", _("work on homes is waiting")
     if not region.value:
         return "done", _("nothing waiting")
     words = _("{share} covered", share=terms.percent(region.covered))

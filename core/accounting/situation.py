@@ -70,11 +70,13 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
         select(Assignment).where(ours, col(Assignment.worked_from) < until, lately)
     ).all()
     lengths = ((e.worked_until or until) - max(e.worked_from or since, since) for e in worked)
+    together = (length * each.heads for length, each in zip(lengths, worked, strict=True))
+    heads = {each.person_id: each.heads for each in sorted(worked, key=lambda each: each.heads)}
     return Situation(
         status=standing,
         since=since,
-        people=len({each.person_id for each in worked}),
-        minutes=sum(lengths, timedelta()) // timedelta(minutes=1),
+        people=sum(heads.values()),
+        minutes=sum(together, timedelta()) // timedelta(minutes=1),
         jobs=len({each.job_id for each in worked} - {None}),
         cancelled=count(Job.cancelled_at),
         no_shows=count(Assignment.ended_at, Assignment.state == AssignmentState.NO_SHOW),

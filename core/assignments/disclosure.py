@@ -1,6 +1,7 @@
 """What a volunteer is told of a report. Only confirmed volunteers read a resident's own words."""
 
 import re
+from typing import Any
 
 from sqlmodel import Session, col, or_, select
 
@@ -50,7 +51,16 @@ def of_stop(db: Session, stop: Stop, person_id: int) -> list[list[str]]:
 
 def all_said_at(db: Session, stop: Stop) -> list[str]:
     """Return all that was reported at a stop, to be searched for hazards and never shown."""
-    here = select(Report.id).where(Report.stop_id == stop.id, stops.REPORT_COUNTS).correlate(None)
+    here = select(Report.id).where(Report.stop_id == stop.id, stops.REPORT_COUNTS)
+    return _all_said(db, here.correlate(None))
+
+
+def all_said_in_case(db: Session, report: Report) -> list[str]:
+    """Return the same for a report's whole case."""
+    return _all_said(db, [report.merged_into or report.id])
+
+
+def _all_said(db: Session, here: Any) -> list[str]:
     theirs = or_(col(Report.id).in_(here), col(Report.merged_into).in_(here))
     first = db.exec(select(Report.place, Report.title, Report.text).where(theirs))
     later = select(Addition.text).join(Report).where(theirs, col(Addition.admin_id).is_(None))

@@ -429,7 +429,9 @@ def _seat_party(
     party = parties.led_by(db, place.person_id)
     if party or place.heads > 1:
         resize(db, incident, job, place, now)
-    for member in parties.ready(db, party) if party else ():
+    members = parties.ready(db, party) if party else []
+    # The confirmed go first, since a frail household's hold lets the others in only with them.
+    for member in sorted(members, key=lambda e: not clearance.is_confirmed(e.confirmed_type)):
         seat_member(db, incident, job, member.person_id, now)
     if job.equipment:
         requirements.count_on(db, job)

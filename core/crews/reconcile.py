@@ -21,7 +21,7 @@ from core.crews.notices import CheckedIn, CrewHeldBack, NewLeader, NowLeads, Tim
 from core.field import endings, enforce_holds, tours, way_there
 from core.holds import clearance
 from core.holds.reasons import Reason
-from core.jobs import board, posting
+from core.jobs import board, home_lists, posting
 from core.jobs.notices import JobCutShort, StillAtWork
 from core.people import parties
 from core.planning import partners
@@ -130,6 +130,8 @@ def _reconcile_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     requirements.count_on(db, job)
     together.follow_leaders(db, job, now)
     due = job.starts_at <= now + job_slots.SETS_OUT
+    if due and job.need_ids and job_slots.is_open(job, now):
+        home_lists.take_out_unwanted(db, job, now)  # consent may just have been withdrawn
     going = [each for each in _agreed(db, crew) if not due or _is_free_to_go(db, each, now)]
     if crew.unsettled:
         return  # someone was stood down, on whom the others' clearance may rest

@@ -11,8 +11,8 @@ from core import authority, notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
-from core.crews import reconcile
-from core.crews.notices import CheckedIn, CheckedOut
+from core.crews import reconcile, together
+from core.crews.notices import CheckedIn
 from core.field import endings
 from core.jobs import attendance
 from core.jobs.notices import JobCutShort
@@ -132,12 +132,7 @@ def appoint(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
 
 def _check_out(db: Session, place: Assignment, now: datetime) -> None:
     if place.state is AssignmentState.ON_SITE:
-        checked_out = CheckedOut(assignment_id=place.id, led=lifecycle.leads(db, place))
-        if checked_out.led and (job := work_kinds.job_of(db, place)) and job.need_ids:
-            job.led_by = [*(job.led_by or ()), place.person_id]
-        endings.finish(db, place, AssignmentState.DONE, now)
-        endings.send_home(db, place, now)
-        notices.send(db, place.person_id, checked_out)
+        together.check_out(db, place, now)
     elif place.ended_at is None:
         raise Refused(_("Only someone who is at work can be checked out."))
 

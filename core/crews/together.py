@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlmodel import Session, col
 
-from core import notices
+from core import notices, work_kinds
 from core.assignments import lifecycle, requirements
 from core.assignments.notices import StandDownReason
 from core.crews.notices import CheckedOut
@@ -21,6 +21,16 @@ def can_start(db: Session, job: Job, some: Sequence[Assignment]) -> bool:
     return is_enough and (has_begun or not requirements.unmet(db, job, some))
 
 
+def check_out(db: Session, place: Assignment, now: datetime) -> None:
+    """Send home someone who is at work. If they led the crew, they can still say how it went."""
+    checked_out = CheckedOut(assignment_id=place.id, led=lifecycle.leads(db, place))
+    if checked_out.led and (job := work_kinds.job_of(db, place)) and job.need_ids:
+        job.led_by = [*(job.led_by or ()), place.person_id]
+    endings.finish(db, place, AssignmentState.DONE, now)
+    endings.send_home(db, place, now)
+    notices.send(db, place.person_id, checked_out)
+
+
 def follow_leaders(db: Session, job: Job, now: datetime) -> None:
     """Have each party's members arrive, leave and stand down when its leader does."""
     follows = col(Assignment.party_place_id).is_not(None)
@@ -31,10 +41,7 @@ def follow_leaders(db: Session, job: Job, now: datetime) -> None:
             if leaders.arrived_at and place.accepted_at and place.accepted_at <= leaders.arrived_at:
                 place.arrived_at = place.arrived_at or now
         elif leaders.state is AssignmentState.DONE and place.state is AssignmentState.ON_SITE:
-            checked_out = CheckedOut(assignment_id=place.id, led=lifecycle.leads(db, place))
-            endings.finish(db, place, AssignmentState.DONE, now)
-            endings.send_home(db, place, now)
-            notices.send(db, place.person_id, checked_out)
+            check_out(db, place, now)
         # A leader who seems not to have come may only have a dead phone.
         elif not (leaders.state is AssignmentState.NO_SHOW and place.arrived_at):
             endings.stand_down(db, place, StandDownReason.WITH_PARTY, now)

@@ -12,7 +12,7 @@ from core.field import outcomes, tours
 from core.incidents import current
 from core.needs import things
 from core.stock import demand, depots, lacks, offers, parcels
-from storage.tables import Crew, Household, Incident, Need, Parcel, Stop, Tour, Visit
+from storage.tables import Crew, Household, Incident, Need, Parcel, Report, Stop, Tour, Visit
 from storage.values import AT_WORK
 
 _IS_CLAIMED = col(Visit.claim) > 0  # unlike IS NOT NULL, this uses its index
@@ -43,6 +43,8 @@ def _review_tours(db: Session, incident: Incident, now: datetime) -> None:
         parcel.loaded = 0
     homes = select(Parcel.drop_id).join(Need).join(Visit, col(Visit.id) == Parcel.drop_id)
     homes = homes.outerjoin(Household, col(Household.report_id) == Need.case_id)
+    # A household that is split from a case no longer lives at that case's stop.
+    homes = homes.join(Report, (col(Report.id) == Need.case_id) & (Report.stop_id == Visit.stop_id))
     homes = homes.where(_IS_CLAIMED, col(Parcel.loaded).is_distinct_from(0))
     waits = col(Need.closure).is_(None) & col(Household.set_aside).is_not(True)
     wanted, changed = set(db.exec(homes.where(waits))), {each.drop_id for each in void}

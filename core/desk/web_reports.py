@@ -78,26 +78,25 @@ def file(db: Session, code: str, sent: WebReport, now: datetime) -> None:
 
 def question_for(db: Session, report: Report) -> answers.Question | None:
     """Return what Muster asks on a report's page."""
-    return answers.open_question(db, report) if _is_residents(report) else None
+    return answers.open_question(db, report) if homes.is_residents(report) else None
 
 
 def may_change_consent(db: Session, report: Report) -> bool:
     lead = cases.lead(db, report)
-    return (
-        _is_residents(report) and cases.is_live(db, lead) and bool(answers.work_to_agree(db, lead))
-    )
+    is_asked = homes.is_residents(report) and cases.is_live(db, lead)
+    return is_asked and bool(answers.work_to_agree(db, lead))
 
 
 def answer(db: Session, report: Report, question: str, yes: bool, now: datetime) -> None:
     """Take an answer from a report's page. A no ends only that report, and not its whole case."""
-    if not _is_residents(report):
+    if not homes.is_residents(report):
         return
     if question == "consent":
         answers.consent(db, report, yes, now)
     elif question == "really_done":
         answers.really_done(db, report, yes, now)
     elif yes:
-        answers.still_needed(db, report, True, now)
+        answers.still_needed(db, report, now)
     else:
         private_links.close(db, report, now)
 
@@ -132,10 +131,5 @@ def _note_household(db: Session, report: Report, sent: WebReport, now: datetime)
     if sent.vulnerable and report.is_pressing:
         answers.vulnerable(db, report, sent.vulnerable, now)
     # A form that is sent again must not undo a later refusal.
-    if sent.consents and _is_residents(report) and homes.known(db, report).consents is None:
+    if sent.consents and homes.is_residents(report) and homes.known(db, report).consents is None:
         answers.consent(db, report, True, now)
-
-
-def _is_residents(report: Report) -> bool:
-    """Whether a report is a request from someone who lives there, who alone may answer for it."""
-    return report.private and not report.second_hand

@@ -21,8 +21,8 @@ from storage.formats import cases
 from storage.formats.cases import DROPPED, MET, OPEN, CaseCells, NeedCells
 from storage.tables import Household, Need, Report, Result
 from storage.text import fold, tidy
-from storage.values import DISBELIEVED, Closure, Outcome
 from storage.values import MET as MET_CLOSURES
+from storage.values import Closure, Outcome
 
 AT_ONCE = 5_000  # ids in one statement
 _DIGITS = 6
@@ -133,12 +133,6 @@ def _need_cells(need: Any, kinds: dict[str, Any]) -> NeedCells:
 def _fill_state(case: CaseCells, report: Any, standing: states.Standing) -> None:
     case.state = standing.state.value
     case.reason = standing.reason if case.state == DROPPED else ""
-    if not case.needs and report.belief in DISBELIEVED:  # it was closed when it was imported
-        case.state, case.reason = DROPPED, report.belief.value
-    elif not case.needs and report.resolved_at:
-        case.state = MET
-    elif case.state == MET and not report.resolved_at and any(e.daily for e in case.needs):
-        case.state = OPEN  # between two days' deliveries
     if case.state in (MET, DROPPED):
         times: list[datetime] = [each.closed_at for each in case.needs if each.closed_at]
         case.closed_at = report.resolved_at or max(times, default=None)

@@ -26,7 +26,7 @@ from core.needs import upkeep
 from core.reports import duplicates, placing
 from storage.db import Database, change_rows, changed, set_values
 from storage.formats.reports import ReportFile
-from storage.tables import Addition, Import, Incident, Job, Need, Report, Result, Stop, Vote
+from storage.tables import Addition, Import, Incident, Job, Need, Parcel, Report, Result, Stop, Vote
 from storage.values import DISBELIEVED, Category, Content, Position
 
 MOST_NAMED = 5_000  # ids in one statement
@@ -191,6 +191,8 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
         | exists().where(col(Addition.report_id) == Report.id)
         | exists().where(col(Vote.report_id) == Report.id)
         | exists().where(col(Job.report_id) == Report.id)
+        | exists().where(col(Need.report_id) == Report.id, col(Need.job_id).is_not(None))
+        | exists().where(col(Need.report_id) == Report.id, col(Parcel.need_id) == Need.id)
         | exists().where(col(Need.report_id) == Report.id, col(Result.need_id) == Need.id)
     )
     joined = select(other.merged_into).where(col(other.merged_into).is_not(None))

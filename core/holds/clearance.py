@@ -27,6 +27,7 @@ from core.holds.word_holds import PlacedHold
 from core.incidents import danger_zones
 from core.incidents.stop_ground import Ground
 from core.needs import homes as job_homes
+from core.people import parties
 from storage.tables import (
     Assignment,
     Crew,
@@ -151,7 +152,10 @@ def overruled(db: Session, assignment: Assignment) -> list[Hold]:
 
 def party_of(db: Session, assignment: Assignment) -> Party:
     if job := work_kinds.job_of(db, assignment):
-        return party_at(db, job, assignment.person_id, cleared=assignment.cleared)
+        # Until its leader has accepted, a party's members have no places of their own.
+        led = None if assignment.accepted_at else parties.led_by(db, assignment.person_id)
+        members = [each.person_id for each in parties.ready(db, led)] if led else []
+        return party_at(db, job, assignment.person_id, *members, cleared=assignment.cleared)
     live = select(Assignment.person_id).where(col(Assignment.state).in_(LIVE))
     crew = live.where(Assignment.crew_id == assignment.crew_id)
     return party(db, {assignment.person_id, *db.exec(crew)}, assignment.cleared)

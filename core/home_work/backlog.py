@@ -14,7 +14,7 @@ from core.attention import Found, Rank, Window, source
 from core.authority import Actor
 from core.incidents import current, danger_zones
 from core.navigation.danger_areas import Area
-from core.needs import templates
+from core.needs import homes, templates
 from storage.db import counted
 from storage.tables import Household, Incident, Need, Report
 from storage.tables.needs import GOES_BY_JOB, IS_WAITING
@@ -56,7 +56,7 @@ class Case:
 
     @property
     def lacks_consent(self) -> bool:
-        return any(lacks_consent(self.lead, self.household, each) for each in self.work)
+        return any(homes.lacks_consent(self.lead, self.household, each) for each in self.work)
 
     @property
     def newest_id(self) -> int:
@@ -85,11 +85,6 @@ def _order(need: Need) -> tuple[bool | int, ...]:
     return bool(need.closure), list(NeedKind).index(need.kind), is_decided, -need.id
 
 
-def lacks_consent(lead: Report, household: Household | None, need: Need) -> bool:
-    needs_none = lead.is_emergency or need.kind is NeedKind.WELFARE
-    return not (needs_none or (household and household.consents))
-
-
 def obstacle(
     lead: Report, household: Household | None, need: Need, closed: Area
 ) -> Obstacle | None:
@@ -102,7 +97,7 @@ def obstacle(
         return Obstacle.SECURITY
     if closed.has(lead.position):
         return Obstacle.NO_ENTRY
-    return Obstacle.NO_CONSENT if lacks_consent(lead, household, need) else None
+    return Obstacle.NO_CONSENT if homes.lacks_consent(lead, household, need) else None
 
 
 def closed_area(db: Session, incident_id: int | None) -> Area:

@@ -13,9 +13,9 @@ from core import authority, notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.authority import Actor, Forbidden
 from core.field import enforce_holds, outcomes
-from core.home_work import planning, timing, ways
+from core.home_work import timing, ways
 from core.home_work.notices import WorkStalled
-from core.jobs import posting
+from core.jobs import home_lists, posting
 from core.needs import homes, templates
 from core.needs.homes import Item
 from core.reports import cases, posted_jobs
@@ -196,7 +196,7 @@ def _record(db: Session, actor: Actor, item: Item, outcome: Outcome, now: dateti
     if not cases.is_live(db, item.home) or (item.need.closure and not is_ours):
         raise Refused(_("That report has been settled. Thank you."))
     _take_from_later_job(db, item, now)
-    needs = _with_twins(db, item)
+    needs = _with_twins(db, item, outcome)
     ids = [each.id for each in needs]
     changed(db, delete(Result).filter_by(job_id=job.id).where(col(Result.need_id).in_(ids)))
     tomorrow = timing.day_after(db.get_one(Incident, job.incident_id), job.starts_at)
@@ -222,12 +222,16 @@ def _record(db: Session, actor: Actor, item: Item, outcome: Outcome, now: dateti
         _tell_admins(db, item, now)  # which rewrites what they were told
 
 
-def _with_twins(db: Session, item: Item) -> Sequence[Need]:
-    """List an item's needs, with any of the same kind that its case has gained by a merge."""
+def _with_twins(db: Session, item: Item, outcome: Outcome) -> Sequence[Need]:
+    """List an item's needs, with any of the same kind that its case has gained by a merge.
+
+    Work that is finished is finished for any other job that holds it too.
+    """
     own = [each for each in item.needs if each.closure in (None, Closure.DONE)]
     alike = {"case_id": item.home.id, "kind": item.need.kind, "template": item.need.template}
-    twins = db.exec(select(Need).filter_by(**alike, closure=None, job_id=None))
-    return [*own, *(each for each in twins if each not in own)]
+    twins = db.exec(select(Need).filter_by(**alike, closure=None))
+    free = (each for each in twins if outcome is Outcome.DONE or not each.has_a_job)
+    return [*own, *(each for each in free if each not in own)]
 
 
 def _take_from_later_job(db: Session, item: Item, now: datetime) -> None:
@@ -238,7 +242,7 @@ def _take_from_later_job(db: Session, item: Item, now: datetime) -> None:
     if posting.was_worked(db, later):
         raise Refused(_("Another crew has been there since. Please tell the coordinators."))
     theirs = [each for each in homes.items_of(db, later) if item.need in each.needs]
-    planning.take_out(db, later, theirs, now)
+    home_lists.take_out(db, later, theirs, now)
 
 
 def _is_in_vain(db: Session, need: Need) -> bool:

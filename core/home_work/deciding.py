@@ -14,6 +14,7 @@ from core.authority import A_RULE, Actor
 from core.home_work import backlog, planning
 from core.households import recording
 from core.incidents import current
+from core.jobs import home_lists
 from core.needs import homes, templates
 from core.reports import cases, placing, posted_jobs
 from storage.tables import Incident, Job, Need, Report
@@ -112,7 +113,7 @@ def drop(db: Session, actor: Actor, need_id: int, reason: str, now: datetime) ->
     for job_id in sorted(filter(None, {each.job_id for each in twins})):
         job = db.get_one(Job, job_id)
         if items := [e for e in homes.items_of(db, job) if e.need in twins and not e.result]:
-            planning.take_out(db, job, items, now)
+            home_lists.take_out(db, job, items, now)
     if all(each.closure not in (None, *MET) for each in backlog.of_case(db, lead).needs):
         lead.resolved_at = now
     posted_jobs.settle(db, lead, now)

@@ -13,18 +13,14 @@ from config.errors import Refused
 from config.language import N_, _, speaking
 from core import geometry
 from core.assignments import job_slots, lifecycle
-from core.assignments.notices import StandDownReason
 from core.assignments.work_limits import Limits, Span
 from core.authority import Actor
-from core.field import endings
 from core.holds import clearance, reasons, word_holds
 from core.home_work import backlog, timing
 from core.incidents import current, danger_zones
-from core.jobs import board, posting
+from core.jobs import board, home_lists, posting
 from core.jobs.details import LONGEST_TITLE, Details
-from core.jobs.notices import JobChanged
 from core.needs import homes, templates
-from core.needs.homes import Item
 from core.people import languages
 from core.planning.job_openings import ALL_DAY
 from core.reports import cases
@@ -94,29 +90,6 @@ def plan(
             planner.place(needs)
         for job in planner.made:
             board.refill(db, incident, job, now)
-
-
-def take_out(db: Session, job: Job, items: Sequence[Item], now: datetime) -> None:
-    """Take items out of a job, and tell its crew. A job with nothing left is called off."""
-    gone = {need.id: need for each in items for need in each.needs}
-    job.need_ids = [0 if each in gone else each for each in job.need_ids or ()]
-    for need in gone.values():
-        need.job_id = None if need.job_id == job.id else need.job_id
-    if not (left := homes.items_of(db, job)):
-        posting.call_off(db, job, now, StandDownReason.FEWER_NEEDED)
-        return
-    if position := left[0].home.position:
-        job.report_id = left[0].home.id
-        job.move_to(position)
-    _tell_of_homes(db, job)
-    if not any(each.is_ahead for each in left):
-        posting.end_early(db, job, now)
-
-
-def _tell_of_homes(db: Session, job: Job) -> None:
-    for each in lifecycle.crew_of(db, job.crew_id):
-        if each.accepted_at:
-            endings.tell(db, each, JobChanged(assignment_id=each.id, what=["need_ids"]))
 
 
 def _ready(db: Session, incident: Incident, case_ids: Collection[int] | None) -> list[list[Need]]:
@@ -258,7 +231,7 @@ class _Planner:
         except Refused:
             return False
         if was == (job.title, job.ends_at):
-            _tell_of_homes(self.db, job)
+            home_lists.tell_of_homes(self.db, job)
         return True
 
     def _one_crew_can_do(self, job: Job, stay: _Stay) -> bool:

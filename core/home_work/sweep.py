@@ -11,7 +11,7 @@ from core.assignments.notices import StandDownReason
 from core.authority import A_RULE
 from core.home_work import backlog, crew_word, deciding, planning, timing
 from core.home_work.notices import WordWanted
-from core.jobs import posting
+from core.jobs import home_lists, posting
 from core.navigation.danger_areas import Area
 from core.needs import homes, templates
 from core.needs.homes import Item
@@ -71,7 +71,7 @@ def _follow_cases(
             taken.add(which)
     has_moved = items and items[0].is_ahead and items[0].home.position != job.position
     if out or has_moved or not items:
-        planning.take_out(db, job, out, now)
+        home_lists.take_out(db, job, out, now)
 
 
 def _give_back(db: Session, incident: Incident, job: Job, items: list[Item], now: datetime) -> None:

@@ -16,7 +16,7 @@ from core import notices
 from core.authority import A_RULE, Actor
 from core.households.notices import NotDone
 from core.needs.kinds import WORK_ON_A_HOME
-from core.reports import additions, cases, homes, placing
+from core.reports import additions, cases, homes, merging, placing
 from storage.tables import Need, NeedTemplate, Report, Result
 from storage.values import DISBELIEVED, Closure, NeedKind, Outcome
 
@@ -31,7 +31,7 @@ TAKES_CONSENT = col(Need.kind).in_(WORK_ON_A_HOME) | (
 
 def open_question(db: Session, lead: Report) -> Question | None:
     """Return what the resident should be asked now. Nothing is asked in an emergency."""
-    lead = cases.lead(db, lead)
+    own, lead = homes.known(db, lead), cases.lead(db, lead)
     home = homes.known(db, lead)
     if lead.is_emergency or home.handed_to or not cases.is_live(db, lead):
         return None
@@ -40,7 +40,7 @@ def open_question(db: Session, lead: Report) -> Question | None:
     needs = db.exec(select(Need).where(Need.case_id == lead.id)).all()
     if home.needed_asked_at and any(each.closure is None for each in needs):
         return "still_needed"
-    if home.consents is None and work_to_agree(db, lead):
+    if home.consents is None and own.consents is None and work_to_agree(db, lead):
         return "consent"
     goes_on = any(each.closure is None or each.daily for each in needs)
     return "really_done" if not goes_on and said_done(db, lead) else None
@@ -63,9 +63,11 @@ def consent(
 ) -> None:
     """Record whether the resident agrees to work on the home. `witness_id` is who heard it."""
     report, lead = lead, _live(db, lead)
-    if homes.known(db, lead).consents is agrees:
+    before = [homes.known(db, each).consents for each in (report, lead)]
+    if before != [agrees, agrees]:
+        homes.record_consent(db, report, agrees, now, witness_id)
+    if before == [homes.known(db, each).consents for each in (report, lead)]:
         return
-    homes.record(db, report, homes.CONSENT, agrees, now, witness_id)
     additions.heard_from(db, lead, now)
     did = N_("recorded consent to work for {report}")
     if not agrees:
@@ -107,15 +109,10 @@ def vulnerable(
         _conclude(db, report, now, N_("said who is vulnerable at {report}"), admin_id)
 
 
-def still_needed(
-    db: Session, lead: Report, yes: bool, now: datetime, admin_id: int | None = None
-) -> None:
-    """Record whether help is still needed. No closes the whole case, and yes undoes silence."""
+def still_needed(db: Session, lead: Report, now: datetime, admin_id: int | None = None) -> None:
+    """Record that help is still needed, which also reopens a case that silence has closed."""
     report, lead = lead, cases.lead(db, lead)
-    if not yes:
-        for member in reversed(cases.members(db, lead)):
-            additions.call_off(db, member, now)
-    elif additions.heard_from(db, lead, now):
+    if additions.heard_from(db, lead, now):
         _conclude(db, report, now, N_("said that {report} is still needed"), admin_id)
     else:
         _live(db, lead)
@@ -124,7 +121,7 @@ def still_needed(
 def really_done(
     db: Session, lead: Report, yes: bool, now: datetime, need_id: int | None = None
 ) -> None:
-    """Record whether the work is really done. Yes resolves the case.
+    """Record whether the work is really done. Yes resolves the case, but for others' requests.
 
     No reopens the need that is named, or else those that were done last, and tells the admins.
     """
@@ -132,8 +129,14 @@ def really_done(
     if not yes:
         _not_done(db, report, lead, now, need_id)
     elif open_question(db, lead) == "really_done":
-        lead.resolved_at = now
-        placing.sync_stop(db, lead, now)
+        members = cases.members(db, lead)
+        is_whole = all(homes.speaks_for(report, each) for each in members)
+        own = [e for e in members if homes.is_residents(e) and homes.speaks_for(report, e)]
+        for each in [lead] if is_whole else own:
+            each.resolved_at = now
+            if not is_whole:
+                merging.take_out(db, each, now)
+            placing.sync_stop(db, each, now)
         _conclude(db, report, now, N_("confirmed that {report} is done"))
 
 
@@ -186,4 +189,4 @@ def _conclude(
 ) -> None:
     lead, by = cases.lead(db, report), admin_id or report.reporter_id
     cases.note_change(db, lead, by)
-    cases.log(db, Actor(by) if by else A_RULE, lead, now, did)
+    cases.log(db, Actor(by) if by else A_RULE, report, now, did)

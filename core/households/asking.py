@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 from config.language import N_
 from core import notices
 from core.authority import A_RULE
-from core.households import answers, handovers, vulnerability
+from core.households import answers, vulnerability
 from core.households.notices import (
     ConsentAsked,
     ReallyDoneAsked,
@@ -58,13 +58,15 @@ _OURS = col(Need.case_id) == Report.id
 _HAS_OPEN_NEED = exists().where(_OURS, col(Need.closure).is_(None))
 
 
-def sweep(db: Session, incident: Incident, now: datetime) -> None:
-    """Put the questions that are due, and act on those that have had no answer."""
-    _follow_silence(db, now)
-    handovers.raise_due(db, now)
-    times = {name: now - span for name, span in _SPANS.items()}
-    rows = db.exec(_due(), params={"incident": incident.id, **times})
-    for lead, old, done, consent in {row[0].id: row for row in rows}.values():
+def due(db: Session, incident: Incident, now: datetime) -> list[int]:
+    """List the requests that have a question due. It reads every case, and changes nothing."""
+    return [row[-1] for row in db.exec(_due(), params=_params(incident, now))]
+
+
+def ask(db: Session, incident: Incident, report_ids: Sequence[int], now: datetime) -> None:
+    """Put to these requests' cases the questions that are still due."""
+    rows = db.exec(_due().where(_Asker.id.in_(report_ids)), params=_params(incident, now))
+    for lead, old, done, consent, _asker in {row[0].id: row for row in rows}.values():
         home = homes.of(db, lead)
         if old:
             _ask_if_needed(db, lead, home, now)
@@ -91,10 +93,20 @@ def should_ask_who(db: Session, lead: Report, now: datetime) -> bool:
 
 def residents(db: Session, lead: Report) -> list[Report]:
     """Return one request for each person who lives there and can be asked in chat."""
-    own = (each for each in cases.members(db, lead) if each.private and not each.second_hand)
+    own = (each for each in cases.members(db, lead) if homes.is_residents(each))
     theirs = {each.reporter_id: each for each in own if each.reporter_id}
     people = ((db.get_one(Person, who), each) for who, each in theirs.items())
     return [each for person, each in people if person.reachable and person.telegram_id]
+
+
+def _all_can_be_asked(db: Session, lead: Report) -> bool:
+    """Whether chat reaches every resident who asked. One's silence says nothing of another."""
+    asked = residents(db, lead)
+    return all(any(homes.speaks_for(e, each) for e in asked) for each in cases.members(db, lead))
+
+
+def _params(incident: Incident, now: datetime) -> dict[str, Any]:
+    return {"incident": incident.id} | {name: now - span for name, span in _SPANS.items()}
 
 
 @cache  # it takes longer to build than to run
@@ -102,11 +114,12 @@ def _due() -> Any:
     """Select the cases with a question due, and whether they are old, done or lack consent."""
     unasked = col(Household.needed_asked_at).is_(None)
     old, done, consent = unasked & _is_old(), _is_done(), unasked & _lacks_consent()
+    columns: Any = (Report, old, done, consent, _Asker.id)
     is_busy = exists().where(
         col(Progress.person_id) == _Asker.reporter_id, col(Progress.touched_at) > bindparam("busy")
     )
     return (
-        select(Report, old, done, consent)
+        select(*columns)
         .select_from(_Asker)
         .join(Report, col(Report.id) == func.coalesce(_Asker.merged_into, _Asker.id))
         .outerjoin(Household, col(Household.report_id) == Report.id)
@@ -157,24 +170,24 @@ def _waits_its_turn() -> Any:
     return unknown & has_waited & _HAS_OPEN_NEED
 
 
-def _ask(db: Session, lead: Report, question: type[AboutReport]) -> Sequence[Report]:
-    for report in (asked := residents(db, lead)):
+def _ask(db: Session, lead: Report, question: type[AboutReport]) -> None:
+    for report in residents(db, lead):
         assert report.reporter_id
         notices.send(db, report.reporter_id, question(report_id=report.id))
-    return asked
 
 
 def _ask_if_needed(db: Session, lead: Report, home: Household, now: datetime) -> None:
     """Ask an old case. One that is not in chat has the question on the web, and is not held up."""
     home.needed_asked_at = now
-    if _ask(db, lead, StillNeededAsked):
+    _ask(db, lead, StillNeededAsked)
+    if _all_can_be_asked(db, lead):
         wait = TO_ANSWER_IF_VULNERABLE if _is_at_risk(db, lead) else TO_ANSWER
         home.set_aside, home.silent_at = True, now + wait
         placing.sync_stop(db, lead, now)
     cases.refresh_cards(db, lead)
 
 
-def _follow_silence(db: Session, now: datetime) -> None:
+def follow_silence(db: Session, now: datetime) -> None:
     due = select(Household).where(col(Household.silent_at) <= now).limit(AT_ONCE)
     for home in db.exec(due).all():
         lead = db.get_one(Report, home.report_id)
@@ -183,7 +196,7 @@ def _follow_silence(db: Session, now: datetime) -> None:
             continue
         if answers.open_question(db, lead) != "still_needed":
             homes.end_question(home, now)
-        elif (is_at_risk := _is_at_risk(db, lead)) or not residents(db, lead):
+        elif (is_at_risk := _is_at_risk(db, lead)) or not _all_can_be_asked(db, lead):
             # The question stays open, so that it is not put again and a late answer counts.
             home.set_aside, home.silent_at = False, None
             if is_at_risk:

@@ -27,4 +27,4 @@ def vulnerable(
 
 
 def still_needed(db: Session, actor: Actor, report_id: int, now: datetime) -> None:
-    answers.still_needed(db, cases.still_open(db, actor, report_id), True, now, actor.person_id)
+    answers.still_needed(db, cases.still_open(db, actor, report_id), now, actor.person_id)

@@ -11,7 +11,7 @@ from core.incidents import stops
 from core.reports import case_jobs
 from core.reports.emergencies import STOPS_WALKED_TO
 from storage.tables import Household, Incident, Need, Report
-from storage.values import MET, Closure
+from storage.values import DISBELIEVED, MET, Closure
 
 AT_ONCE = 5_000  # ids in one statement
 EMERGENCY_SERVICES = "emergency_services"
@@ -52,18 +52,31 @@ def in_incident(db: Session, incident: Incident) -> dict[int, Standing]:
 
 def _of(db: Session, ids: list[int]) -> dict[int, Standing]:
     closures: defaultdict[int, list[Closure | None]] = defaultdict(list)
-    needs: Any = select(Need.case_id, Need.closure).where(col(Need.case_id).in_(ids))
-    for case_id, closure in db.exec(needs.order_by(col(Need.closed_at), col(Need.id))):
+    repeating = set()
+    needs: Any = select(Need.case_id, Need.closure, Need.daily).where(col(Need.case_id).in_(ids))
+    for case_id, closure, daily in db.exec(needs.order_by(col(Need.closed_at), col(Need.id))):
         if closure is not Closure.RECATEGORISED:
             closures[case_id].append(closure)
+        if daily and closure is Closure.DONE:
+            repeating.add(case_id)
     is_planned: Any = col(Report.stop_id).in_(STOPS_WALKED_TO)
     is_planned |= col(Report.id).in_(select(case_jobs.ahead().c.case_id))
-    columns: Any = (Report.id, Report.passed_at, Household.handed_to, is_planned)
-    leads = select(*columns).outerjoin(Household).where(col(Report.id).in_(ids))
-    return {
-        id_: _standing(closures[id_], name or (EMERGENCY_SERVICES if passed else ""), bool(planned))
-        for id_, passed, name, planned in db.exec(leads.order_by(col(Report.id)))
-    }
+    columns: Any = (Report.id, Report.belief, Report.resolved_at, Report.passed_at)
+    columns += (Household.handed_to, is_planned)
+    leads = select(*columns).outerjoin(Household)
+    found = {}
+    for id_, belief, resolved, passed, name, planned in db.exec(
+        leads.where(col(Report.id).in_(ids)).order_by(col(Report.id))
+    ):
+        theirs, is_false = closures[id_], belief in DISBELIEVED
+        # A report that was closed when it was imported has no needs.
+        if not theirs and (is_false or resolved):
+            theirs.append(Closure(belief.value) if is_false else Closure.RESOLVED)
+        elif id_ in repeating and not (is_false or resolved):
+            theirs.append(None)  # the next day's delivery
+        handed_to = name or (EMERGENCY_SERVICES if passed else "")
+        found[id_] = _standing(theirs, handed_to, bool(planned))
+    return found
 
 
 def _standing(closures: Sequence[Closure | None], handed_to: str, is_planned: bool) -> Standing:

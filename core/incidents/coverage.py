@@ -7,7 +7,7 @@ from enum import StrEnum
 from itertools import compress
 from typing import Any
 
-from sqlalchemy import case, func
+from sqlalchemy import case, exists, func
 from sqlmodel import Session, col, select
 
 from core.geometry import KM_PER_DEGREE
@@ -15,7 +15,8 @@ from core.incidents import danger_zones, region_lookup
 from core.incidents.stop_ground import LONGEST_KM, Ground
 from core.incidents.stops import IS_CLAIMED, REPORT_STANDS
 from storage.db import counted
-from storage.tables import Assignment, Incident, Report, Stop
+from storage.tables import Assignment, Household, Incident, Need, Report, Stop
+from storage.tables.needs import GOES_BY_JOB
 from storage.values import ACTIVE
 
 MOST_MARKS = 5_000
@@ -48,6 +49,7 @@ class Coverage:
     waiting: int = 0
     emergencies: int = 0  # that nobody has claimed
     assigned: int = 0
+    has_home_work: bool = False  # that waits. It is known only where no stop does.
 
     @property
     def value(self) -> int:
@@ -128,7 +130,15 @@ def by_region(db: Session, incident: Incident) -> list[Coverage]:
         elif region:
             region.waiting -= stop.value
             region.emergencies -= stop.emergency
+    for region in (each for each in found.values() if not each.value):
+        region.has_home_work = _has_home_work(db, region.region_id)
     return sorted(found.values(), key=lambda region: -(region.value + region.done))
+
+
+def _has_home_work(db: Session, region_id: int) -> bool:
+    work = exists().where(col(Need.case_id) == Report.id, col(Need.closure).is_(None), GOES_BY_JOB)
+    homes = select(Report.id).outerjoin(Household).where(Report.region_id == region_id, work)
+    return bool(counted(db, homes.where(col(Household.handed_to).is_(None)), 1))
 
 
 def _sums(db: Session, which: Any) -> Iterable[tuple[int, ...]]:

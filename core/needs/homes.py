@@ -7,6 +7,7 @@ from sqlmodel import Session, col, select
 
 from core.needs import templates
 from storage.tables import Household, Job, Need, Report, Result
+from storage.values import NeedKind
 
 
 @dataclass
@@ -33,6 +34,18 @@ class Item:
     def is_ahead(self) -> bool:
         """Whether the crew is still to go there."""
         return self.awaits_word and self.need.job_id == self.job.id
+
+    @property
+    def is_wanted(self) -> bool:
+        """Whether it is ahead, with the resident's consent, in a case that is not set aside."""
+        is_set_aside = self.household is not None and self.household.set_aside
+        is_barred = is_set_aside or lacks_consent(self.home, self.household, self.need)
+        return self.is_ahead and not is_barred
+
+
+def lacks_consent(lead: Report, household: Household | None, need: Need) -> bool:
+    needs_none = lead.is_emergency or need.kind is NeedKind.WELFARE
+    return not (needs_none or (household and household.consents))
 
 
 def items_of(db: Session, job: Job) -> list[Item]:

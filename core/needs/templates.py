@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
+from sqlalchemy import literal, union_all
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
@@ -11,7 +12,8 @@ from config.language import N_, _
 from core import authority
 from core.authority import Actor
 from core.people import traits
-from storage.tables import Need, NeedTemplate
+from storage.db import counted
+from storage.tables import Need, NeedTemplate, Stock
 from storage.text import fold
 from storage.values import NeedKind
 
@@ -47,6 +49,23 @@ _THINGS = {
     NeedKind.WATER: (N_("Drinking water"), N_("litres"), 1000),
     NeedKind.FOOD: (N_("Food"), N_("meals"), 600),
 }
+
+
+# It has a row once a need has had a job, a site keeps stock, or a template has been changed.
+IN_USE = select(
+    union_all(
+        select(literal(1).label("one")).where(col(Need.job_id).is_not(None)),
+        select(literal(1)).select_from(Stock),
+        select(literal(1)).select_from(NeedTemplate),
+    )
+    .subquery()
+    .c.one
+)
+
+
+def are_in_use(db: Session) -> bool:
+    """Whether admins work with needs. Until they do, the buttons for that are folded away."""
+    return bool(counted(db, IN_USE, 1))
 
 
 def every(db: Session) -> dict[str, NeedTemplate]:

@@ -14,11 +14,11 @@ from typing import Any
 from sqlalchemy import update
 from sqlmodel import Session, col, select
 
-from core.needs import kinds, things
+from core.needs import kinds, templates, things
 from core.needs.results import BY_RESULT, LAST_OUTCOME
 from storage.db import add_rows, change_rows, changed, set_values
 from storage.tables import Incident, Need, Report
-from storage.tables.needs import GOES_BY_JOB
+from storage.tables.needs import GOES_BY_JOB, Stall
 from storage.values import Belief, Category, Closure, NeedKind, Outcome, Urgency
 
 AT_ONCE = 5_000  # ids in one statement
@@ -56,6 +56,8 @@ class _Draft:
     @property
     def wants_a_visit(self) -> bool:
         is_answered = self.last_outcome is not None and self.last_outcome.closes_stop
+        # A request that is open after "done" was reopened, and later visitors may bring nothing.
+        is_answered &= not (self.last_outcome is Outcome.DONE and self.urgency == Urgency.REQUEST)
         is_work = self.goes_by_job or self.kind in kinds.WORK_ON_A_HOME
         return not (self.closure or is_answered or is_work)
 
@@ -94,6 +96,29 @@ def sync_reports(db: Session, report_ids: Collection[int], now: datetime) -> lis
 def drop(db: Session, which: Any, why: Closure, now: datetime) -> None:
     """Close the open needs that `which` picks, for a reason that their reports do not show."""
     set_values(db, Need, which & col(Need.closure).is_(None), closure=why, closed_at=now)
+
+
+def reopen_met(db: Session, report_id: int) -> None:
+    """Reopen each kind of need that volunteers have met for a report. `sync` must follow."""
+    needs = _fresh(db, col(Need.report_id) == report_id)
+    for need in {templates.key_of(each): each for each in needs}.values():
+        if need.closure is Closure.DONE:
+            need.closure = need.closed_at = None
+
+
+def stall_repeats(db: Session, case_id: int) -> None:
+    """Leave to the admins any work that a crew has finished since it was asked for."""
+    work = _fresh(db, (col(Need.case_id) == case_id) & GOES_BY_JOB)
+    done = [each for each in work if each.closure is Closure.DONE]
+    for need in (each for each in work if not each.closure):
+        alike = (each for each in done if templates.key_of(each) == templates.key_of(need))
+        if any(each.closed_at and need.since <= each.closed_at for each in alike):
+            need.stalled, need.accepted_at, need.job_id = Stall.REOPENED, None, None
+
+
+def _fresh(db: Session, which: Any) -> Sequence[Need]:
+    found = select(Need).where(which).order_by(col(Need.id))
+    return db.exec(found.execution_options(populate_existing=True)).all()
 
 
 def _sync(db: Session, ids: list[int], now: datetime, named: Named) -> list[int]:

@@ -1,12 +1,13 @@
 """Clearing the notes, tours and jobs that still show the home of an erased request."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Integer, cast, delete, func, or_
+from sqlalchemy import Integer, and_, cast, delete, exists, func, or_, union
 from sqlmodel import Session, col, select
 
-from core.privacy import answer_erasure
+from core.privacy import answer_erasure, household_erasure
 from core.reports.cases import DECIMALS_KEPT
 from storage.db import changed, set_values
 from storage.tables import (
@@ -15,7 +16,10 @@ from storage.tables import (
     AuditEntry,
     FieldFile,
     Job,
+    Need,
+    Parcel,
     Report,
+    Result,
     Stop,
     Tour,
     Visit,
@@ -30,7 +34,11 @@ def clear_forgotten(db: Session, now: datetime) -> None:
     done = select(Stop.id).where(col(Stop.done_at).is_not(None))
     is_over = col(Report.resolved_at).is_not(None) | col(Report.stop_id).in_(done)
     forgotten = (col(Report.private), is_emptied, is_over)
-    there = col(Visit.stop_id).in_(select(Report.stop_id).where(*forgotten))
+    household_erasure.clear_notes(db, and_(*forgotten))  # that a crew has sent since
+    earlier = _earlier_stops(forgotten)
+    blur(db, Stop, col(Stop.id).in_(earlier))
+    there: Any = col(Visit.stop_id).in_(select(Report.stop_id).where(*forgotten))
+    there |= col(Visit.stop_id).in_(earlier)
     set_values(db, Visit, there & (col(Visit.note) != ""), note="")
     changed(db, delete(FieldFile).where(col(FieldFile.visit_id).in_(select(Visit.id).where(there))))
     about = col(AnswerSheet.report_id).in_(select(Report.id).where(*forgotten))
@@ -45,6 +53,17 @@ def clear_forgotten(db: Session, now: datetime) -> None:
     ended = (col(Job.ends_at) < now - timedelta(days=1)) | col(Job.cancelled_at).is_not(None)
     theirs = col(Job.report_id).in_(select(Report.id).where(*forgotten))
     clear_jobs(db, theirs & ended & col(Job.next_day).is_(None))
+
+
+def _earlier_stops(which: Sequence[Any]) -> Any:
+    """Select the stops that these reports have left behind, as each daily delivery does."""
+    needs = select(Need.id).where(col(Need.report_id).in_(select(Report.id).where(*which)))
+    visits: Any = union(
+        select(Result.visit_id).where(col(Result.need_id).in_(needs)),
+        select(Parcel.drop_id).where(col(Parcel.need_id).in_(needs)),
+    )
+    is_in_use = exists().where(col(Report.stop_id) == Visit.stop_id)
+    return select(Visit.stop_id).where(col(Visit.id).in_(visits), ~is_in_use).correlate(None)
 
 
 def clear_jobs(db: Session, which: Any) -> None:

@@ -14,7 +14,7 @@ def forget(db: Session, report: Report) -> None:
     """Erase what one report has said of its home, also from the case that it is merged into."""
     for home in filter(None, (db.get(Household, e.id) for e in (cases.lead(db, report), report))):
         homes.give_back(home, report.id, (homes.HOURS,))
-    _clear_notes(db, col(Report.id) == report.id)
+    clear_notes(db, col(Report.id) == report.id)
 
 
 def forget_visitor(db: Session, person_id: int) -> None:
@@ -31,10 +31,11 @@ def clear_old(db: Session, which: Any) -> None:
     set_values(
         db, Household, theirs, vulnerable=None, home_from=None, home_until=None, borrowed=None
     )
-    _clear_notes(db, which)
+    clear_notes(db, which)
 
 
-def _clear_notes(db: Session, which: Any) -> None:
+def clear_notes(db: Session, which: Any) -> None:
+    """Erase what crews and admins have noted of the homes of the reports that `which` picks."""
     reports = select(Report.id).where(which)
     set_values(db, Need, col(Need.report_id).in_(reports) & col(Need.note).is_not(None), note=None)
     from_visitors = col(Addition.report_id).in_(reports) & col(Addition.visitor_id).is_not(None)

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, case, func, union
 from sqlalchemy.orm import aliased
@@ -25,19 +25,33 @@ _BOOKED = (AssignmentState.BOOKED,)
 _LEFT_OVER = (Outcome.PARTLY, Outcome.NOBODY_HOME, Outcome.BEYOND_US)
 
 
+class Due(NamedTuple):
+    report_id: int
+    told: News | None
+    news: News
+
+
 def news_of(db: Session, report: Report, now: datetime) -> News:
     one = _with_lead(select(_news())).where(Report.id == report.id)
     return News(db.exec(one, params={"fresh_after": now - NOBODY_AFTER}).one())
 
 
-def tell(db: Session, now: datetime) -> None:
-    """Send news to each reporter who was last told something that no longer holds."""
-    for report, found in db.exec(_stale(), params={"fresh_after": now - NOBODY_AFTER}).all():
-        _tell(db, report, News(found), now)
-    for report in _with_other_visitors(db):
-        _tell(db, report, News.COMING, now)
-    for report in _with_another_time(db):
-        _tell(db, report, News.BOOKED, now)
+def due(db: Session, now: datetime) -> list[Due]:
+    """List the reporters who were last told something that no longer holds. It changes nothing."""
+    stale = db.exec(_stale(), params={"fresh_after": now - NOBODY_AFTER})
+    found = {report.id: Due(report.id, report.told, News(news)) for report, news in stale}
+    for report in (*_with_other_visitors(db), *_with_another_time(db)):
+        assert report.told
+        found.setdefault(report.id, Due(report.id, report.told, report.told))
+    return list(found.values())
+
+
+def tell(db: Session, found: list[Due], now: datetime) -> None:
+    """Send that news, but not to anyone who has been told something else since it was found."""
+    for each in found:
+        report = db.get(Report, each.report_id)
+        if report and report.reporter_id and report.told is each.told:
+            _tell(db, report, each.news, now)
 
 
 def note_told(db: Session, report: Report, now: datetime) -> None:

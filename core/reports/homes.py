@@ -8,6 +8,8 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
+from config.errors import Refused
+from config.language import _
 from core.reports import cases
 from storage.tables import Household, Need, Report
 from storage.values import Closure
@@ -34,13 +36,51 @@ def of(db: Session, report: Report) -> Household:
     return home
 
 
+def is_residents(report: Report) -> bool:
+    """Whether a report is a request from someone who lives there."""
+    return report.private and not report.second_hand
+
+
+def speaks_for(one: Report, other: Report) -> bool:
+    """Whether one report's sender may answer for another that is merged with it.
+
+    A merge may have joined two neighbours, so nobody answers for another resident.
+    """
+    same_sender = one.reporter_id is not None and one.reporter_id == other.reporter_id
+    return one is other or same_sender or not is_residents(other)
+
+
 def record(db: Session, report: Report, fact: str, *values: object) -> None:
     """Store a fact as one report's word, and for its whole case."""
     lead = cases.lead(db, report)
     for each in (report, lead):
-        for name, value in zip(_COLUMNS[fact], values, strict=True):
-            setattr(of(db, each), name, value)
+        _set(of(db, each), fact, *values)
     _note_origin(of(db, lead), fact, report.id)
+
+
+def record_consent(
+    db: Session, report: Report, agrees: bool, now: datetime, witness_id: int | None
+) -> None:
+    """Store a word on consent. In a merged case, anyone's no stops the work.
+
+    A yes counts from an admin, or from the resident of the lead, to whose place crews go.
+    """
+    lead = cases.lead(db, report)
+    home = of(db, lead)
+    others = (known(db, each) for each in cases.merged(db, lead) if not speaks_for(report, each))
+    refusal = next((each for each in others if each.consents is False), None)
+    decides = speaks_for(report, lead) and not refusal if agrees else home.consents is not False
+    if decides or witness_id:
+        record(db, report, CONSENT, agrees, now, witness_id)
+    elif report is lead:
+        raise Refused(_("Someone else has said no to work there. Please tell the coordinators."))
+    else:
+        _set(of(db, report), CONSENT, agrees, now, None)
+        if agrees and _origin(home, CONSENT) == report.id:
+            _clear(home, CONSENT)
+            home.consent_asked_at = None
+            if refusal:
+                _borrow(home, refusal, CONSENT)
 
 
 def record_vulnerable(db: Session, report: Report, who: list[str]) -> None:
@@ -82,13 +122,12 @@ def join(db: Session, lead: Report, joining: Report, now: datetime) -> None:
         return
     ours = of(db, lead)
     for fact, columns in _COLUMNS.items():
-        refuses = fact == CONSENT and theirs.consents is False and ours.consents
-        if refuses or (
-            getattr(ours, columns[0]) is None and getattr(theirs, columns[0]) is not None
-        ):
-            for name in columns:
-                setattr(ours, name, getattr(theirs, name))
-            _note_origin(ours, fact, _origin(theirs, fact))
+        is_new = getattr(ours, columns[0]) is None and getattr(theirs, columns[0]) is not None
+        if fact == CONSENT and theirs.consents:
+            giver = db.get(Report, _origin(theirs, fact)) or joining
+            is_new = is_new and bool(theirs.witness_id or speaks_for(giver, lead))
+        if is_new or (fact == CONSENT and theirs.consents is False and ours.consents):
+            _borrow(ours, theirs, fact)
     _add_vulnerable(ours, theirs)
     for name in ("vulnerable_asked_at", "done_asked_at"):
         setattr(ours, name, getattr(ours, name) or getattr(theirs, name))
@@ -105,6 +144,8 @@ def after_split(db: Session, lead: Report, member: Report) -> None:
         for other in cases.merged(db, lead):  # which may have said the same
             if theirs := db.get(Household, other.id):
                 _add_vulnerable(home, theirs)
+                if theirs.consents is False and home.consents is None:
+                    _borrow(home, theirs, CONSENT)
 
 
 def give_back(home: Household, report_id: int, facts: Iterable[str] = tuple(_COLUMNS)) -> None:
@@ -130,6 +171,16 @@ def _add_vulnerable(ours: Household, theirs: Household) -> None:
         _note_origin(ours, key, _origin(theirs, key))
     if theirs.vulnerable is not None:
         ours.vulnerable = [*(ours.vulnerable or ()), *new]
+
+
+def _set(home: Household, fact: str, *values: object) -> None:
+    for name, value in zip(_COLUMNS[fact], values, strict=True):
+        setattr(home, name, value)
+
+
+def _borrow(ours: Household, theirs: Household, fact: str) -> None:
+    _set(ours, fact, *(getattr(theirs, name) for name in _COLUMNS[fact]))
+    _note_origin(ours, fact, _origin(theirs, fact))
 
 
 def _clear(home: Household, fact: str) -> None:

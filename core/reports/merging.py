@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from core.field import tours
 from core.incidents import current
 from core.incidents.parameters import Rules
+from core.needs import upkeep
 from core.reports import cases, emergencies, homes, placing, votes
-from storage.tables import Report
-from storage.values import Belief, Category
+from core.stock import parcels
+from storage.tables import Need, Report
+from storage.values import Belief, Category, Closure
 
 
 def set_categories(db: Session, report: Report, categories: Sequence[Category]) -> None:
@@ -38,6 +40,7 @@ def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
     emergencies.move_to_new_lead(joining, lead)
     homes.join(db, lead, joining, now)
     _recount(db, lead, now)
+    upkeep.stall_repeats(db, lead.id)
     cases.refresh_cards(db, joining)
     return lead
 
@@ -52,6 +55,7 @@ def take_out(db: Session, report: Report, now: datetime) -> None:
     for member in others:
         member.merged_into = None if member is lead else lead.id
     report.merged_into = None
+    parcels.leave_with(db, report, others, was.stop_id)
     # With none of its own kept, an admin has named the whole case's category since the merge.
     if was.own_categories:
         set_categories(db, was, was.own_categories)
@@ -66,9 +70,18 @@ def take_out(db: Session, report: Report, now: datetime) -> None:
         homes.join(db, lead, was, now)
     elif was.raise_at and report.is_emergency:
         report.raise_at = now
+    if lead.visited_at is None and lead.is_open and _are_met(db, others):
+        placing.mark_visited(db, lead, now)  # or all that was done there would be reopened
     for each in (lead, report):
         each.version += 1
         _recount(db, each, now)
+
+
+def _are_met(db: Session, reports: Sequence[Report]) -> bool:
+    """Whether these reports ask for help, and volunteers have left them no open need."""
+    theirs = select(Need.closure).where(col(Need.report_id).in_([each.id for each in reports]))
+    closures = set(db.exec(theirs))
+    return any(e.private for e in reports) and Closure.DONE in closures and None not in closures
 
 
 def _recount(db: Session, lead: Report, now: datetime) -> None:

@@ -63,6 +63,16 @@ def detach_stop(db: Session, report: Report, now: datetime) -> None:
         _revalue(db, incident, was, now)
 
 
+def mark_visited(db: Session, lead: Report, now: datetime) -> None:
+    """Count a case as visited, when no tour has closed its stop and it has no need left."""
+    lead.visited_at = now
+    # A stop that other sightings share is still to be visited for them.
+    if lead.stop_id and len(stops.reports_at(db, lead.stop_id)) == 1:
+        stop = db.get_one(Stop, lead.stop_id)
+        stops.set_done(db, stop, now)
+        outcomes.take_off_tour(db, stop, now)
+
+
 def put_at(db: Session, report: Report, position: Position | None, now: datetime) -> None:
     detach_stop(db, report, now)
     report.lat, report.lon = (position.lat, position.lon) if position else (None, None)

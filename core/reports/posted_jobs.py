@@ -11,13 +11,13 @@ from core import notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
-from core.field import outcomes
 from core.incidents import stops
 from core.jobs import posting
 from core.jobs.notices import JobInDoubt
 from core.needs import results
-from core.reports import cases, placing
-from storage.tables import Assignment, Job, Need, Report, Stop
+from core.reports import cases, homes, placing
+from storage.tables import Assignment, Job, Need, Report
+from storage.tables.needs import GOES_BY_JOB
 from storage.values import AssignmentState, Category, Outcome, Position
 
 
@@ -33,7 +33,19 @@ def site_of(db: Session, actor: Actor, report_id: int) -> tuple[Report, Position
         )
     if stops.is_all_work(db, report):
         raise all_work(report)
+    if why := why_not_wanted(db, report):
+        raise Refused(why)
     return report, report.position
+
+
+def why_not_wanted(db: Session, lead: Report) -> str | None:
+    """Say why an open case's household expects no crew, if it does not."""
+    home, name = homes.known(db, lead), lead.reference
+    if home.handed_to:
+        return _("{report} has been handed to {name}.", report=name, name=home.handed_to)
+    if home.consents is False and not lead.is_emergency and _has_open(db, lead, GOES_BY_JOB):
+        return _("The resident of {report} has said no to work on the home.", report=name)
+    return None
 
 
 def all_work(report: Report) -> Refused:
@@ -42,14 +54,14 @@ def all_work(report: Report) -> Refused:
 
 
 def review(db: Session, now: datetime) -> None:
-    """Cancel the jobs whose report is a security threat, and query those whose report closed."""
+    """Cancel the jobs whose report is a security threat, and query any no longer wanted."""
     by_hand = col(Job.report_id).is_not(None) & col(Job.need_ids).is_(None)
     for job in job_slots.open_jobs(db, now, by_hand):
         report = cases.lead(db, db.get_one(Report, job.report_id))
         if Category.SECURITY in report.categories:
             posting.call_off(db, job, now, StandDownReason.DANGER)
             job.next_day = None
-        elif report.is_open or job.doubted:
+        elif job.doubted or (report.is_open and not why_not_wanted(db, report)):
             continue
         job.doubted = True
         notices.send_admins(db, JobInDoubt(job_id=job.id))
@@ -82,12 +94,7 @@ def record(db: Session, actor: Actor, assignment_id: int, met: bool, now: dateti
 def settle(db: Session, report: Report, now: datetime) -> None:
     """Bring a case up to date with what was done about its needs away from any tour."""
     if report.visited_at is None and report.is_open and not _has_open(db, report):
-        report.visited_at = now
-        # A stop that other sightings share is still to be visited for them.
-        if report.stop_id and len(stops.reports_at(db, report.stop_id)) == 1:
-            stop = db.get_one(Stop, report.stop_id)
-            stops.set_done(db, stop, now)
-            outcomes.take_off_tour(db, stop, now)
+        placing.mark_visited(db, report, now)
     placing.sync_stop(db, report, now)
     cases.refresh_cards(db, report)
 

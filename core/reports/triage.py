@@ -9,6 +9,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import notices
 from core.authority import Actor
+from core.needs import upkeep
 from core.reports import (
     cases,
     duplicates,
@@ -104,6 +105,7 @@ def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) 
     member = next((each for each in cases.merged(db, lead) if each.id == member_id), None)
     if member is None:
         raise cases.Outdated(lead)
+    upkeep.reopen_met(db, member.id)  # volunteers went to the lead's place, which is another home
     merging.take_out(db, member, now)
     emergencies.after_split(db, lead, member, now)
     homes.after_split(db, lead, member)

@@ -17,16 +17,19 @@ from core.jobs import posting
 from core.messages import drafting, sorters
 from core.people import admins
 from core.privacy import erasure, register_erasure
+from core.reports import cases, homes, posted_jobs
 from core.restores.comparing import DatabasePair
 from core.safety import zones
 from storage import counters
 from storage.tables import (
     AccessToken,
     Device,
+    Household,
     InboxRow,
     Job,
     Message,
     MessagePart,
+    Need,
     Person,
     Report,
     Resident,
@@ -34,7 +37,7 @@ from storage.tables import (
 )
 from storage.tables.access import Purpose
 from storage.tables.messages import MessageSource, MessageState
-from storage.values import QueueState, Role
+from storage.values import Closure, QueueState, Role
 
 # With no record of the ids that were given out, so many are skipped, and so many more for each
 # minute since the backup. The second part keeps two restores of one backup apart.
@@ -79,6 +82,7 @@ def carry_over(pair: DatabasePair, now: datetime) -> None:
         if (same := pair.backup.get(Device, device.id)) and same.digest:
             same.digest = device.digest  # its key may have been revoked or changed
     _repeat_closures(pair, now)
+    _keep_crews_away(pair, now)
     _keep_updates(pair)
     _keep_messages(pair)
 
@@ -97,6 +101,29 @@ def _keep_private_links(pair: DatabasePair) -> None:
     for token in pair.replaced.exec(links):
         if token.subject_id in same:
             pair.backup.merge(AccessToken(**token.model_dump()))
+
+
+def _keep_crews_away(pair: DatabasePair, now: datetime) -> None:
+    """Repeat the later refusals of work on a home, and close the work that was finished later."""
+    if not pair.is_one_history:
+        return
+    db, later = pair.backup, pair.replaced
+
+    def still_open(report_id: int | None) -> Report | None:
+        ours = db.get(Report, report_id)
+        is_same = ours and ours.key == later.get_one(Report, report_id).key
+        return ours if ours and is_same and cases.is_live(db, ours) else None
+
+    refused = col(Household.consents).is_(False) & (col(Household.consent_at) >= pair.made_at)
+    for home in later.exec(select(Household).where(refused)):
+        if report := still_open(home.report_id):
+            homes.record(db, report, homes.CONSENT, False, home.consent_at, None)
+    finished = select(Need).where(Need.closure == Closure.DONE, col(Need.job_id).is_not(None))
+    for done in later.exec(finished.where(col(Need.closed_at) >= pair.made_at)):
+        need = db.get(Need, done.id)
+        if need and not need.closure and (report := still_open(done.report_id)):
+            need.closure, need.closed_at = Closure.DONE, done.closed_at
+            posted_jobs.settle(db, cases.lead(db, report), now)
 
 
 def _keep_messages(pair: DatabasePair) -> None:

@@ -8,9 +8,10 @@ from sqlmodel import Session, col, select
 
 from core import notices
 from core.assignments import lifecycle
+from core.needs import things
 from core.stock.notices import TakeBack
-from storage.tables import Assignment, Parcel, Tour, Visit
-from storage.values import Outcome
+from storage.tables import Assignment, Need, Parcel, Report, Tour, Visit
+from storage.values import Closure, Outcome
 
 # Conditions on Visit.
 IS_DROP = select(Parcel.id).where(Parcel.drop_id == Visit.id).correlate(Visit).exists()
@@ -80,6 +81,19 @@ def tidy(db: Session, crew_id: int) -> None:
     for visit in (*pick_ups.values(), *(drop for _parcel, drop in listed)):
         if visit.claim and visit.id not in coming | wanted:
             visit.claim = visit.turn = None
+
+
+def leave_with(db: Session, leaving: Report, others: Sequence[Report], stop_id: int | None) -> None:
+    """Count what goes to a case's stop for those who stay in the case, when one report leaves."""
+    unmet = select(Need.id).where(
+        Need.report_id == leaving.id, col(Need.closure).is_distinct_from(Closure.DONE)
+    )
+    there = select(Visit.id).where(Visit.stop_id == (stop_id or 0))
+    theirs = col(Need.report_id).in_([each.id for each in others]) & col(Need.closure).is_(None)
+    for parcel in _listed(db, col(Parcel.need_id).in_(unmet) & col(Parcel.drop_id).in_(there)):
+        alike = select(Need.id).where(theirs, parcel.thing == things.KEY)
+        heir = db.exec(alike.order_by(col(Need.since), col(Need.id))).first()
+        parcel.need_id = heir or parcel.need_id
 
 
 def remind_of_spare(db: Session, work: Assignment) -> None:

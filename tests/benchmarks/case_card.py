@@ -17,7 +17,7 @@ from bot.chat.households import screens
 from bot.chat.reports import queue
 from bot.drill.stage import Clock
 from bot.text.report_cards import ReportRef
-from core.households import asking
+from core.households import asking, handovers
 from core.reports import follow_up
 from storage.db import Database, add_rows
 from storage.tables import (
@@ -121,9 +121,18 @@ def timed(site, admin, work):
     return 1000 * took
 
 
-def sweeps(turn, incident):
-    follow_up.tell(turn.db, turn.now)
-    asking.sweep(turn.db, incident, turn.now)
+def look(turn, incident):
+    """What the bot does outside the write lock."""
+    follow_up.due(turn.db, turn.now)
+    asking.due(turn.db, incident, turn.now)
+
+
+def send(turn, incident, n):
+    """What it does inside the lock, with news for one case and a question to reconsider."""
+    asking.follow_silence(turn.db, turn.now)
+    handovers.raise_due(turn.db, turn.now)
+    follow_up.tell(turn.db, [follow_up.Due(n, News.UNFINISHED, News.NOBODY)], turn.now)
+    asking.ask(turn.db, incident, [n], turn.now)
 
 
 def main(counts):
@@ -136,12 +145,13 @@ def main(counts):
         works = {
             "card": lambda turn, n: queue.show(turn, n),
             "history": lambda turn, n: screens.whole_history(turn, ReportRef(f"{n}.0.open.0"), 0),
-            "sweeps": lambda turn, n: sweeps(turn, towns[0][1].incident),
+            "looking": lambda turn, n: look(turn, towns[0][1].incident),
+            "sending": lambda turn, n: send(turn, towns[0][1].incident, n),
         }
         for name, work in works.items():
             rng, times = random.Random(2), {count: [] for count in counts}
             # The sizes take turns, so that a busy machine slows both alike.
-            for _ in range(4 if name == "sweeps" else CARDS + 1):
+            for _ in range(4 if name == "looking" else CARDS + 1):
                 for count, site, admin in towns:
                     n = rng.randint(1, count)
                     times[count].append(timed(site, admin, lambda t, n=n, work=work: work(t, n)))

@@ -16,8 +16,8 @@ from core.crews import notices
 from core.field.notices import RingWalkIn
 from core.home_work import crew_word
 from core.jobs.notices import JobCutShort, JobInDoubt, Late, NoShow
-from core.reports import posted_jobs
-from storage.tables import Assignment, Crew, Incident, Job, Volunteer
+from core.reports import cases, posted_jobs
+from storage.tables import Assignment, Crew, Incident, Job, Report, Volunteer
 from storage.values import AT_WORK, AssignmentState
 
 _REASONS = {
@@ -224,6 +224,11 @@ def in_doubt(reader: Recipient, notice: JobInDoubt) -> Iterable[Part]:
         yield Text(_("R{n} is a security threat, so I have cancelled {job}.", **names))
     else:
         text = _("R{n} is closed, and {job} is still posted for it. Is it still needed?", **names)
+        lead = cases.lead(reader.db, reader.db.get_one(Report, job.report_id))
+        if lead.is_open:
+            if (why := posted_jobs.why_not_wanted(reader.db, lead)) is None:
+                return
+            text = terms.lines(why, _("{job} is still posted for it. Is it still needed?", **names))
         yield Text(text, buttons=[[button(_("Cancel…"), "cancel_job", job.id)]])
 
 

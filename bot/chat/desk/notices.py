@@ -6,7 +6,7 @@ from functools import partial
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Drawing, Part, Text
 from bot.pictures import printables
-from bot.text import job_cards, terms
+from bot.text import job_cards, terms, work_lines
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.errors import Refused
@@ -72,7 +72,8 @@ def crew_sheet(reader: Recipient, notice: CrewSheet) -> Iterable[Part]:
             terms.whom_to_ring(phones.for_place(reader.db, incident, job.position)),
         ],
         rows,
-        job_cards.briefing(db, incident, job),
+        [*work_lines.dangers(db, job), *job_cards.briefing(db, incident, job)],
+        work_lines.for_crew(db, job, reader.actor.person_id or 0) if job.need_ids else (),
     )
     caption = _("The crew's sheet, as it stands now.")
     yield Drawing(partial(printables.crew_sheet, sheet), caption, f"crew-{job.reference}.pdf")

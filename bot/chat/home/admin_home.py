@@ -19,6 +19,7 @@ from core.field import roll_call
 from core.followers import follows
 from core.incidents import current
 from core.messages import queue as messages
+from core.needs import templates
 from core.register import residents
 from core.reports import queue
 from core.rounds import runner
@@ -30,6 +31,7 @@ _SHORTCUTS = {
     "check_residents": (N_("Check everyone"), N_("check on everyone")),
     "residents_tally": (N_("Tally"), N_("who is missing"), N_("how many are accounted for")),
     "waiting_work": (N_("Waiting work"),),
+    "templates": (N_("Templates"),),
     "add_site": (N_("Add a site"), N_("add a shelter"), N_("open a shelter")),
 }
 
@@ -152,7 +154,7 @@ def settings(turn: Turn) -> None:
         *(of_the_incident if is_open else []),
         [button(_("Admins"), "admins", 0), button(_("Groups for calls"), "channels", 0)],
         [button(_("Watch"), "watch"), sensors, web],
-        [button(_("Templates"), "templates")],
+        [button(_("Templates"), "templates") if templates.are_in_use(turn.db) else None],
         [button(_("Street map"), "street_map"), button(_("Address search"), "addresses")],
         [button(_("Close the incident"), "close") if is_open else None],
         back("more"),

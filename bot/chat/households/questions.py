@@ -117,7 +117,7 @@ def my_home(turn: Turn, report_id: int) -> None:
         ),
         heading=reporter_notices.title(report),
         buttons=[
-            _consent_buttons(report, home.consents) if has_work else [],
+            _consent_buttons(report, homes.known(turn.db, report).consents) if has_work else [],
             hours_buttons("at_home", report.id),
             *vulnerable_buttons("who_is_here", report.id, homes.known(turn.db, report).vulnerable),
             back("my_report", report.id),
@@ -163,7 +163,7 @@ def vulnerable(turn: Turn, report_id: int, key: str, on: bool) -> None:
 @action("need_it_still")
 def still_needed(turn: Turn, report_id: int) -> None:
     report = _own(turn, report_id)
-    answers.still_needed(turn.db, report, True, turn.now)
+    answers.still_needed(turn.db, report, turn.now)
     turn.say(_("Thank you. {report} stays on the list.", report=report.reference))
     follow_up.note_told(turn.db, report, turn.now)
 

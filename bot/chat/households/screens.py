@@ -7,7 +7,7 @@ from bot.chat.engine.conversation import Answers, Conversation, Step, StepContex
 from bot.chat.engine.readers import Hours, Words
 from bot.chat.engine.turn import Turn
 from bot.chat.households import questions
-from bot.chat.reports import queue
+from bot.chat.reports import next_steps, queue
 from bot.text import household_lines, report_cards, terms
 from bot.text.buttons import back, button, page_of, pager
 from bot.text.report_cards import ReportRef
@@ -56,6 +56,7 @@ def show(turn: Turn, at: ReportRef) -> None:
             ],
             [button(_("When someone is home"), "home_hours", at)],
             *questions.vulnerable_buttons("vulnerable", at, home.vulnerable),
+            *next_steps.Steps(turn.db, lead, at).of_the_household(),
             back("card", at),
         ],
     )

@@ -6,14 +6,14 @@ from sqlmodel import Session, select
 
 from bot.messages import Button
 from bot.text import hold_cards, report_cards, work_lines
-from bot.text.buttons import Rows, button
+from bot.text.buttons import Rows, button, in_rows
 from bot.text.report_cards import ReportRef
 from config.language import _
 from core.deliveries import quantities
 from core.field import tours
 from core.home_work import backlog
 from core.households import handovers
-from core.needs import things
+from core.needs import templates, things
 from core.needs.results import LAST_OUTCOME
 from core.reports import additions, cases, duplicates, follow_up, homes, private_links, triage
 from storage.tables import Need, Report
@@ -42,6 +42,8 @@ _LAYOUT = (
     ("ask_reporter", "said"),
     ("history",),
 )
+# These are always under Household…, and on the card only for admins who work with needs.
+_OF_A_HOUSEHOLD = ("needs", "hand_to", "history", "private_links")
 
 
 def handover_buttons(at: ReportRef) -> dict[str, Button]:
@@ -72,13 +74,23 @@ class Steps:
 
     @property
     def has_others(self) -> bool:
-        return len(self._likely) < len(self._buttons)
+        return len(self._likely) < len(self._unfolded())
 
     def likely(self) -> Rows:
         return [[self._buttons[n] for n in row if n in self._likely] for row in _LAYOUT]
 
     def every(self) -> Rows:
-        return [[self._buttons.get(name) for name in row] for row in _LAYOUT]
+        shown = self._unfolded()
+        return [[shown.get(name) for name in row] for row in _LAYOUT]
+
+    def of_the_household(self) -> Rows:
+        return in_rows([self._buttons[n] for n in _OF_A_HOUSEHOLD if n in self._buttons], 2)
+
+    def _unfolded(self) -> dict[str, Button]:
+        if self._case.work or templates.are_in_use(self._db):
+            return self._buttons
+        folded = _OF_A_HOUSEHOLD if "household" in self._buttons else ("needs",)
+        return {n: e for n, e in self._buttons.items() if n in self._likely or n not in folded}
 
     def _by_likelihood(self) -> Iterator[str]:
         db, report = self._db, self._report

@@ -26,6 +26,7 @@ def shown(db: Session, lead: Report, now: datetime) -> dict[str, Any]:
     work = (need for key, need in still.items() if key in known and known[key].unit is None)
     return {
         "is_all_work": case.is_all_work,
+        "in_use": bool(case.work) or templates.are_in_use(db),
         "up_to": case.newest_id,
         "accept": accept,
         "agree": work_lines.consent_label(case),

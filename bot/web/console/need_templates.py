@@ -20,7 +20,7 @@ from storage.tables import NeedTemplate
 
 HERE = "console/templates"
 router = APIRouter(prefix=f"/{HERE}")
-menu.add(310, HERE, N_("Templates"), "list-check")
+menu.add(310, HERE, N_("Templates"), "list-check", appears=templates.IN_USE)
 
 # The keys under which a template is added, each with what its form begins with.
 _NEW: dict[str, dict[str, Any]] = {

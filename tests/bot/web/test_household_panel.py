@@ -3,6 +3,7 @@
 import re
 
 from storage.tables import Report
+from tests.support.deliveries import depot
 from tests.support.households import home, resident
 
 
@@ -45,3 +46,24 @@ def test_the_household_is_recorded_handed_over_and_checked(world, client):
     assert "time to check" not in page and "R2: Food" in page and "R1: " not in page
     post(1, "handed_met")
     assert world.rows(Report)[0].resolved_at
+
+
+def test_the_buttons_for_needs_are_folded_until_admins_work_with_them(world, client):
+    owner, folded = world.open().region().pause().owner(), {"Needs", "Hand over…", "History"}
+    resident(world)
+    console = client(owner)
+
+    def shown():
+        owner.more("Settings")
+        settings, page = owner.last.labels, console.get("/console/reports/1").text
+        owner.say("R1")
+        owner.press("Other steps")
+        is_inside = page.index('id="household"') < page.index('id="change-needs"')
+        in_menus = "Templates" in settings, "console/templates" in page
+        return folded & {*owner.last.labels}, is_inside, *in_menus
+
+    assert shown() == (set(), True, False, False)
+    owner.press("Household…")
+    assert folded <= {*owner.last.labels}
+    depot(world)
+    assert shown() == (folded, False, True, True)

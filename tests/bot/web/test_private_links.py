@@ -88,7 +88,7 @@ def test_the_form_and_the_link_take_consent_and_who_is_vulnerable(world, owner, 
 def test_a_new_link_ends_the_old_in_chat_and_in_the_console(world, owner, client):
     first, console = ask(browser := client()), client(owner)
     owner.say("R1")
-    owner.go("Other steps", "Private link")
+    owner.go("Other steps", "Household…", "Private link")
     assert browser.get(first).status_code == 200 and "A new one ends it" in owner.screen
     owner.press("Make a new link")
     second = path_in(owner.heard)

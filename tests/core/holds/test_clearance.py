@@ -105,6 +105,8 @@ def test_only_the_guarded_functions_make_an_assignment_or_a_claim_or_change_a_st
         "watch_shifts._offer",
         # Followed by `lifecycle.begin`, or by `lifecycle.move` for a late acceptance.
         "create_offers.claim",
+        # Only at a site from `depots.usable`, which leaves out those under a hold.
+        "offers._add_pick_ups",
         *("replanning.reorder", "lifecycle.move"),
     }
 

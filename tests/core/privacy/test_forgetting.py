@@ -43,7 +43,7 @@ def helped(world):
     """She asks for medicine, and what she said spreads to a tour, a job, the log and a handover."""
     owner = world.open().region().pause().owner()
     olga, mia = Actor(world.rows(Person)[0].id), world.person("Mia Okafor")
-    mia.ask_for_help("my house, Mia Okafor, 14 Elm Street", "Medicine")
+    mia.ask_for_help("my house, Mia Okafor, 14 Elm Street", "Food")
     mia.say("I need insulin, ring 319-555-0142")
     mia.report("behind my house, Mia Okafor, 14 Elm Street")
     with world.database.write() as db:

@@ -75,8 +75,7 @@ class ReportHistory(History):
 
     def check_reports(self):
         site = self.site
-        with site.database.write() as db:
-            deadlines.deadlines(db, site.clock())
+        deadlines.run(site.database, site.clock)
         reports, rules = {each.id: each for each in site.rows(Report)}, current.rules(site.incident)
         stops, values = {each.id: each for each in site.rows(Stop, ~Stop.survey)}, Counter()
         for report in reports.values():

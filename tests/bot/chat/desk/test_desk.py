@@ -8,6 +8,7 @@ from PIL import Image
 from bot.pictures import printables
 from storage.tables import Assignment, Job, Person, WalkIn
 from storage.values import AssignmentState as State
+from tests.support.home_work import accept, ask
 from tests.support.printed import scanned
 
 
@@ -75,6 +76,14 @@ def test_a_long_crew_sheet_loses_nobody():
     made = printables.crew_sheet(printables.CrewSheet("J1", ["a fact"], rows, ["a rule"]))
     printed = list(pypdfium2.PdfDocument(made))
     assert len(printed) == 3 and all(name in text_of(printed) for name, _phone, _note in rows)
+
+
+def test_a_crew_sheet_lists_every_home_of_a_job(world, owner):
+    streets = [f"{n} Elm Street" for n in (2, 4)]
+    accept(world, *(ask(world, "The cellar is full of water", street=each) for each in streets))
+    owner.say("J1")
+    owner.go("Crew", "Sheet to print")
+    assert all(each in text_of(pages(owner.last)) for each in (*streets, "2. Pump out"))
 
 
 def test_the_desk_is_told_to_ring_walk_ins_whose_crew_loses_its_leader(world, owner, dee):

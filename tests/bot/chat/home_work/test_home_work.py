@@ -164,7 +164,8 @@ def test_needs_come_from_buttons_later_words_and_sorted_messages(world, owner):
 
 def test_an_admin_adds_a_kind_of_need_and_drops_a_need(world, owner):
     ask(world, "Please come", consents=True)
-    owner.more("Templates", "Add a template")
+    owner.say("templates")
+    owner.press("Add a template")
     for answer in ("Board up", "Work on a home", "3", "1.5 h", "Ladder", "Done"):
         owner.say(answer)
     owner.go("Becomes work by itself", "Instructions")

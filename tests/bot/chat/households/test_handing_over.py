@@ -18,7 +18,7 @@ def count_waiting(world):
 
 def hand_over(owner, reference):
     owner.say(reference)
-    owner.go("Other steps", "Hand over…")
+    owner.go("Other steps", "Household…", "Hand over…")
 
 
 @pytest.mark.long
