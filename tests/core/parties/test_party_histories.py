@@ -16,8 +16,9 @@ from core.field import endings, recalls
 from core.jobs import board, posting, supplying
 from core.operations import deadlines
 from core.parties import membership, reserving
-from storage.tables import Assignment, Job, Party, Volunteer
-from storage.values import AT_WORK, LIVE, AssignmentState
+from storage.tables import Assignment, Job, Party
+from storage.values import LIVE, AssignmentState
+from tests.support import promises
 from tests.support.seeds import seeds
 from tests.support.site import at
 
@@ -111,37 +112,15 @@ class History:
             getattr(self, self.rng.choices(list(weights), list(weights.values()))[0])()
 
     def check(self):
-        every = self.site.rows(Assignment)
-        places = [each for each in every if each.state in LIVE]
-        volunteers = {each.person_id: each for each in self.site.rows(Volunteer)}
-        for party in self.site.rows(Party):
-            self.check_party(party, every, volunteers)
-        for job in self.site.rows(Job):
-            crew = [each for each in places if each.job_id == job.id]
-            self.check_equipment(job, crew, volunteers)
-        self.before = {each.id: each.state for each in every}
-
-    def check_party(self, party, every, volunteers):
-        members = {id_ for id_, each in volunteers.items() if each.party_id == party.id}
-        led = [each for each in every if each.person_id == party.leader_id]
-        for place in (each for each in every if each.state in LIVE):
-            if place.person_id in members:
-                self.seen["together"] += 1
-                # They may be at the job while their leader is taken for a no-show.
-                states = {*LIVE, *[AssignmentState.NO_SHOW] * bool(place.arrived_at)}
-                assert any(e.crew_id == place.crew_id and e.state in states for e in led)
-            elif place.person_id == party.leader_id:
-                assert place.job_id and place.heads >= 1 + party.unlisted
-                if not place.accepted_at:
-                    assert place.heads == 1 + party.unlisted + len(members)
-
-    def check_equipment(self, job, crew, volunteers):
-        was_at_work = any(self.before.get(e.id) is AssignmentState.ON_SITE for e in crew)
-        for states in () if was_at_work else (AT_WORK, {AssignmentState.ON_SITE}):
-            if out := [each for each in crew if each.state in states]:
-                brought = {key for each in out for key in volunteers[each.person_id].equipment}
-                self.seen["equipped"] += bool(job.equipment)
-                assert set(job.equipment or ()) <= brought | set(job.supplied or ())
+        with self.site.database.read() as db:
+            rows = promises.Rows(db)
+            self.seen["together"] += promises.check_parties(rows)
+            for job_id, crew in rows.crews().items():
+                job = rows.Job[job_id]
+                if not any(self.before.get(e.id) is AssignmentState.ON_SITE for e in crew):
+                    required = job.equipment or ()
+                    self.seen["equipped"] += promises.check_equipment(rows, job, crew, required)
+            self.before = {each.id: each.state for each in rows.Assignment.values()}
 
 
 @pytest.mark.parametrize("seed", seeds(6))

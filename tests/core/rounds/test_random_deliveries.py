@@ -16,14 +16,13 @@ from core.field import accepting, endings, recalls, replanning
 from core.people import volunteers
 from core.stock import demand, depots, parcels
 from core.tasks import Replan
-from storage.tables import Assignment, Crew, Need, Parcel, Stock, Tour, Visit, Volunteer
+from storage.tables import Assignment, Need, Stock, Volunteer
 from storage.values import AT_WORK, Closure, Outcome, Travel, VolunteerType
+from tests.support import promises
 from tests.support.deliveries import ask, ask_for_medicine, depot
 from tests.support.seeds import seeds
 from tests.support.site import at
 
-GRAMS = {"water": 1000, "food": 600, "medicine": 200}
-MOST_KG = {Travel.FOOT: 15, Travel.BICYCLE: 25, Travel.CAR: 250}
 BEGINS_WITH = {"water": 70, "food": 40, "medicine": 2}
 
 
@@ -95,30 +94,19 @@ class Day:
 
     def check(self):
         site = self.site
-        visits, every = {e.id: e for e in site.rows(Visit)}, site.rows(Parcel)
-        crews = {e.id: site.rows(Crew, Crew.id == e.crew_id)[0] for e in site.rows(Tour)}
-        trusted = {e.person_id for e in site.rows(Volunteer) if e.confirmed_type != "unregistered"}
-        listed, aboard, gone, brought = Counter(), Counter(), Counter(), Counter()
-        for each in every:
-            pick_up, drop = visits[each.pick_up_id], visits[each.drop_id]
-            crew, left = crews[drop.tour_id], (each.loaded or 0) - each.returned
-            listed[pick_up.id] += each.amount * GRAMS[each.thing]
-            aboard[crew.id] += (left - (each.delivered or 0)) * GRAMS[each.thing] * bool(drop.claim)
-            assert max(listed[pick_up.id], aboard[crew.id]) <= 1000 * MOST_KG[crew.travel]
-            assert 0 <= (each.delivered or 0) <= left <= each.amount
-            assert not each.delivered or pick_up.at <= drop.at
-            if drop.claim and each.loaded is None:
-                assert pick_up.claim and pick_up.turn < drop.turn
-            assert each.thing != "medicine" or crew.leader_id in trusted
-            gone[each.site_id, each.thing] += left
-            brought[each.need_id] += each.delivered or 0
+        gone, brought = Counter(), Counter()
         with site.database.read() as db:
+            promises.check_loads(rows := promises.Rows(db))
+            visits, every = rows.Visit, rows.Parcel.values()
+            for each in every:
+                gone[each.site_id, each.thing] += (each.loaded or 0) - each.returned
+                brought[each.need_id] += each.delivered or 0
             promised = depots.promised(db)
             waiting = {each.need_id for each in demand.of_incident(db, site.incident)}
             for line in site.rows(Stock):
                 if not self.lost[key := (line.site_id, line.thing)]:
                     assert line.amount == BEGINS_WITH[line.thing] - gone[key] >= promised[key]
-            for need in site.rows(Need, Need.kind.in_(list(GRAMS))):
+            for need in site.rows(Need, Need.kind.in_(list(BEGINS_WITH))):
                 quantity = demand.of_needs(db, [need]).quantity
                 assert (need.closure is Closure.DONE) == (brought[need.id] >= quantity)
                 assert (need.id in waiting) == (need.closure is None)
