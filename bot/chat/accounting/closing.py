@@ -123,7 +123,7 @@ def ask_to_close(turn: Turn) -> None:
     requests, to_do = closing.open_requests(db, incident), queue.count(db, queue.Pile.TO_DO)
     jobs = len(job_slots.open_jobs(db, turn.now))
     ended = household_lines.at_the_close(db, incident)
-    waiting = (ended, open_requests(db, incident), senders_told(db, incident), "")
+    waiting = (open_requests(db, incident), senders_told(db, incident), ended, "")
     left = (
         register_lines.still_missing(db, incident),
         reported_missing(db),

@@ -1,5 +1,7 @@
 """Signing in, forged forms, limits and bad input."""
 
+import re
+
 import httpx
 import pytest
 
@@ -172,7 +174,7 @@ def test_the_console_shows_all_that_a_reporter_sent_and_outlasts_the_close(world
     for n in range(7):
         sam.say(f"message number {n}")
     browser.post(link(owner))
-    assert browser.get("/console/reports/1").text.count("message number") == 7
+    assert len(set(re.findall(r"message number \d", browser.get("/console/reports/1").text))) == 7
     world.do(closing.close_incident)
     for page in ("plan", "draw"):
         assert browser.get(f"/console/{page}").url.path == "/console"

@@ -195,5 +195,5 @@ def test_points_and_readings_come_and_go_with_no_incident(world):
     owner.press("Import")
     world.wait()
     assert owner.news("Added 1 reading") and owner.news("Bridge is at its warning level")
-    owner.more("Files", "Export", "Readings", "CSV", "No, leave")
+    owner.more("Files", "Export", "Next", "Readings", "CSV", "No, leave")
     assert "1 row" in owner.heard and b"3.2,m,file,plain" in world.rows(HeldFile)[-1].data
