@@ -137,6 +137,7 @@ class Remarks(BaseModel):
     hurried: bool = False  # so its tours on straight lines are ordered when they are accepted
     only_urgent: bool = False  # it ran by itself at night, and left what can wait
     unaccompanied: int = 0  # people who had nobody to go with, where they may not go alone
+    lone_carriers: list[int] = []  # those of them who could have made a delivery
     jobs_short_of_money: list[int] = []
     void: list[int] = []  # people whose proposals no longer held when the round was committed
     offered: int = 0  # of its proposals, while it is being committed

@@ -17,6 +17,7 @@ from core.authority import Actor
 from core.field import endings, roll_call, tours
 from core.holds import alert_holds
 from core.incidents import current, danger_zones
+from core.needs import waiting
 from core.people import volunteers
 from storage.tables import Assignment, Incident, Person, Volunteer
 from storage.values import AssignmentState, Position
@@ -34,25 +35,44 @@ class Wait(NamedTuple):
 
 def is_asked(db: Session, work: Assignment, now: datetime) -> bool:
     """Whether the volunteer, who has just finished this work, is asked if they want more."""
-    volunteer, person = db.get(Volunteer, work.person_id), db.get_one(Person, work.person_id)
-    incident = db.get_one(Incident, work.incident_id)
-    if not (volunteer and work.homeward_since and work.state is AssignmentState.DONE):
-        return False
-    if volunteer.party_id:  # its leader answers for all
-        return False
-    if now >= work.homeward_since + OPEN_FOR or not volunteer.rests_until:
-        return False
-    if volunteer.paused or person.barred or person.concern or roll_call.open_sos(db, person.id):
+    if not (work.homeward_since and work.state is AssignmentState.DONE):
         return False
     # Someone who gave a tour up has stops left.
-    if incident.paused or not incident.is_open or tours.ahead_of(db, work):
+    if now >= work.homeward_since + OPEN_FOR or tours.ahead_of(db, work):
         return False
+    return _minutes_left(db, work, now) >= WORTH_ASKING
+
+
+def is_asked_at_home(db: Session, actor: Actor, now: datetime) -> bool:
+    """Whether someone who has just come home, however their work ended, is asked for more.
+
+    They are if they have most of their time left, have not said no, and people wait for help.
+    """
+    work, volunteer = roll_call.last_out(db, actor.person_id), db.get(Volunteer, actor.person_id)
+    if not (work and work.ended_at and volunteer) or volunteer.free_since >= work.ended_at:
+        return False
+    if _minutes_left(db, work, now) < max(WORTH_ASKING, 60 * volunteer.hours_free // 2):
+        return False
+    return waiting.totals(db, db.get_one(Incident, work.incident_id)).nobody_going > 0
+
+
+def _minutes_left(db: Session, work: Assignment, now: datetime) -> int:
+    """Return how long someone who rests after this work could go on, if they may be asked to."""
+    volunteer, person = db.get(Volunteer, work.person_id), db.get_one(Person, work.person_id)
+    incident = db.get_one(Incident, work.incident_id)
+    # A party's leader answers for all.
+    if not (volunteer and volunteer.rests_until) or volunteer.party_id:
+        return 0
+    if volunteer.paused or person.barred or person.concern or roll_call.open_sos(db, person.id):
+        return 0
+    if incident.paused or not incident.is_open or volunteer.rests_until <= now:
+        return 0
     limits, held = Limits.of(incident), work_limits.spans_of(db, person.id, now)
     lately = (each for each in held if each.over and each.end > now - limits.rest)
     worked = sum(work_limits.minutes(each.end - each.start) for each in lately)
-    free = work_limits.minutes_free(FreeTimes.of(volunteer), limits.zone, now, WORTH_ASKING)
-    left = min(60 * volunteer.hours_free - worked, free)
-    return limits.minutes_from(held, now, left) >= WORTH_ASKING
+    left = max(0, 60 * volunteer.hours_free - worked)
+    free = work_limits.minutes_free(FreeTimes.of(volunteer), limits.zone, now, left)
+    return limits.minutes_from(held, now, free)
 
 
 def say_yes(db: Session, actor: Actor, now: datetime) -> Wait | None:
@@ -98,6 +118,7 @@ def say_no(db: Session, actor: Actor, now: datetime) -> None:
     if last and last.ended_at:
         rest = Limits.of(db.get_one(Incident, last.incident_id)).rest
         lifecycle.rest(db, volunteer.person_id, rest, last.ended_at)
+        volunteer.free_since = now  # they have had their say, and are not asked again at home
 
 
 def is_waiting(db: Session, work: Assignment, now: datetime) -> bool:

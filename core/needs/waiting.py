@@ -78,9 +78,10 @@ def listed(
     *,
     nobody_going: bool = False,
 ) -> list[Waiting]:
-    """List who is waiting: emergencies first, and then the longest wait first."""
+    """List who is waiting: emergencies, then medicine, then the rest, each by the longest wait."""
     cases = _cases(_of(incident))
-    found = select(*cases.c).order_by(cases.c.urgency, cases.c.since, cases.c.case_id)
+    order = (cases.c.urgency, _medicine_first(incident, cases), cases.c.since, cases.c.case_id)
+    found = select(*cases.c).order_by(*order)
     if nobody_going:
         found = found.where(cases.c.case_id.not_in(_with_someone_going()))
     return _described(db, found.offset(skip).limit(min(most, MOST_LISTED)))
@@ -95,11 +96,12 @@ def of_urgency(
     *,
     newest: bool = False,
 ) -> list[Waiting]:
-    """List the emergencies or the requests: those that are in nobody's hands first, by wait."""
+    """List the emergencies or the requests: those in nobody's hands first, and as in `listed`."""
     cases = _cases(_of(incident))
     found = select(*cases.c).join(Report, col(Report.id) == cases.c.case_id)
     in_hand = col(Report.passed_at).is_not(None), cases.c.case_id.in_(_with_someone_going())
-    order = (cases.c.since.desc(), cases.c.case_id.desc()) if newest else (*in_hand, cases.c.since)
+    by_care = (*in_hand, _medicine_first(incident, cases), cases.c.since)
+    order = (cases.c.since.desc(), cases.c.case_id.desc()) if newest else by_care
     found = found.where(cases.c.urgency == urgency.value).order_by(*order, cases.c.case_id)
     return _described(db, found.offset(skip).limit(most))
 
@@ -181,6 +183,13 @@ def _of(incident: Incident | None) -> Any:
         return Need.incident_id == incident.id
     early = col(Need.report_id).in_(select(Report.id).where(stops.REPORT_IS_EARLY))
     return col(Need.incident_id).is_(None) & early
+
+
+def _medicine_first(incident: Incident | None, cases: Any) -> Any:
+    """Return a sort key that puts the requests for medicine before the other requests."""
+    theirs = select(Need.case_id).where(IS_WAITING, _of(incident), Need.kind == NeedKind.MEDICINE)
+    is_request = cases.c.urgency == Urgency.REQUEST.value
+    return case((is_request & cases.c.case_id.in_(theirs.correlate(None)), 0), else_=1)
 
 
 def _cases(which: Any) -> Any:

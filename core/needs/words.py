@@ -7,7 +7,8 @@ than those of `distress_words`. They are written in the same way.
 import re
 from functools import lru_cache
 
-from core.distress_words import any_of, normalised
+from core.distress_words import any_of, normalised, supplies_in
+from storage.text import fold
 from storage.values import NeedKind
 
 # A sentence names a kind if it has a phrase from every list of one of the kind's entries. Entries
@@ -119,6 +120,31 @@ _THANKS_FOR = """
     thank you for, thanks for, merci pour, merci d'avoir, gracias por, mèsi pou, 謝謝你們, 谢谢你们,
     感謝你們, 感谢你们, شكرا على, شكرا لكم على
 """
+# A thing is wanted daily if one sentence names it, with a phrase from each of these.
+_EVERY_DAY = (
+    """every day, each day, everyday, daily, every morning, tous les jours, chaque jour,
+    todos los días, cada día, a diario, chak jou, toulejou, 每天, 每日, 天天, كل يوم, يوميا""",
+    """need, needs, bring, brought, deliver*, besoin, apport*, livr*, necesit*, traigan, traer,
+    bezwen, pote, 需要, 送, حتاج, توصيل, أحضر""",
+)
+_NOT_EVERY_DAY = """
+    not every, not each, not daily, don't need, do not need, no need, no longer, pas tous les,
+    pas besoin, plus besoin, no todos los, no necesit*, pa chak, pa bezwen, 不用, 不需要, ليس كل,
+    لا أحتاج, لا نحتاج
+"""
+_ALONE = """
+    live alone, i'm alone, am alone, on my own, by myself, just me, only me, vis seul*, suis seul*,
+    vivo sola, vivo solo, estoy sola, estoy solo, poukont mwen, pou kont mwen, 獨居, 独居, 我一個人,
+    我一个人, أعيش وحدي, بمفردي
+"""
+_OTHERS = """
+    we, we're, us, our, with, and my, and her, and his, wife, husband, partner, family, son,
+    daughter, child*, kid*, baby, mother, father, mum, mom, dad, sister, brother, grand*, people,
+    neighbo*, not, nous, avec, mari, femme, enfant*, famille, somos, nosotros, con, espos*, hij*,
+    familia, nou, ak, pitit, timoun, fanmi, 我們, 我们, 和, 孩, نحن, مع, زوج, أطفال
+"""
+# Someone old who gives their own age, and speaks of nobody else, is asking for themselves.
+_OWN_AGE = re.compile(r"\b(?:i am|i m|im) [7-9]\d\b|\b(?:j ai|tengo|mwen gen) [7-9]\d an")
 
 _PATTERNS = {
     kind: [[re.compile(any_of(phrases)) for phrases in entry] for entry in entries]
@@ -128,14 +154,39 @@ _DENIED = re.compile(rf"{any_of(_NO_NEED)}|(?<=insulin )pump")
 _THANKED = re.compile(rf"{any_of(_THANKS_FOR)}.*?(?=\b(?:but|mais|pero|men)\b|但|لكن|$)")
 
 
+_DAILY = [re.compile(any_of(each)) for each in _EVERY_DAY]
+_NOT_DAILY, _IS_ALONE, _HAS_OTHERS = (
+    re.compile(any_of(each)) for each in (_NOT_EVERY_DAY, _ALONE, _OTHERS)
+)
+_SENTENCE_END = re.compile(r"[.;!?\n。；！？؟]+")
+
+
 @lru_cache(maxsize=4096)
 def needs_in(text: str) -> tuple[NeedKind, ...]:
     """List the kinds of need that the words name."""
-    sentences = [_asking(each) for each in re.split(r"[.;!?\n。；！？؟]+", text) if each.strip()]
+    sentences = [_asking(each) for each in _SENTENCE_END.split(text) if each.strip()]
     return tuple(
         kind
         for kind, entries in _PATTERNS.items()
         if any(all(p.search(each) for p in entry) for each in sentences for entry in entries)
+    )
+
+
+def daily_in(text: str) -> set[NeedKind]:
+    """Return which of water and food the words ask to be brought every day."""
+    found = set[NeedKind]()
+    for sentence in _SENTENCE_END.split(text):
+        said = _asking(sentence)
+        if all(each.search(said) for each in _DAILY) and not _NOT_DAILY.search(said):
+            found.update(supplies_in(said))
+    return found & {NeedKind.WATER, NeedKind.FOOD}
+
+
+def is_for_one(text: str) -> bool:
+    """Whether the writer says that they ask for themselves alone."""
+    said = normalised(text)
+    return bool(_IS_ALONE.search(said) or _OWN_AGE.search(fold(text))) and not (
+        _HAS_OTHERS.search(said)
     )
 
 

@@ -32,7 +32,9 @@ class Openings:
     depots: Depots
     stops: Stops
     wanted: Ints  # stop × thing
+    least: Ints  # stop × thing: what is worth a trip
     need_ids: Ints  # stop × thing
+    turn: Ints  # by stop; the lowest has waited longest for a thing
     home_for: Ints  # seconds, by stop
     most_grams: Ints  # by row of the pool
     kept_from: dict[int, set[int]]  # site: the people who could not reach it
@@ -51,13 +53,14 @@ def find(db: Session, incident: Incident, pool: Pool, where: Any, now: datetime)
     theirs = where & col(Stop.id).in_(waits.correlate(None)) & ~col(Stop.emergency)
     stops, known = arrays.stops_of(db, incident, theirs, now), things.every(db)
     keys, row_of = list(known), {id_: row for row, id_ in enumerate(stops.id.tolist())}
-    wanted, need_ids = np.zeros((2, len(stops), len(keys)), np.int64)
-    home_for = np.zeros(len(stops), np.int64)
-    for want in demand.of_incident(db, incident):
+    wanted, least, need_ids = np.zeros((3, len(stops), len(keys)), np.int64)
+    home_for, turn = np.zeros((2, len(stops)), np.int64)
+    load = demand.lightest_load(incident)
+    for place, want in enumerate(demand.of_incident(db, incident), 1):
         if (row := row_of.get(want.stop_id)) is not None:
             at = row, keys.index(want.thing)
-            wanted[at], need_ids[at] = want.left, want.need_id
-            home_for[row] = want.home_for(incident, now)
+            wanted[at], least[at], need_ids[at] = want.left, want.least(load), want.need_id
+            home_for[row], turn[row] = want.home_for(incident, now), turn[row] or place
     if not (now_ := home_for > 0).any():
         return None
     stock = np.array([[each.free.get(key, 0) for key in keys] for each in sites]).clip(0)
@@ -72,7 +75,9 @@ def find(db: Session, incident: Incident, pool: Pool, where: Any, now: datetime)
         ),
         stops=stops[now_],
         wanted=wanted[now_],
+        least=least[now_],
         need_ids=need_ids[now_],
+        turn=turn[now_],
         home_for=home_for[now_],
         most_grams=_most_grams(db, incident, pool),
         kept_from=_kept_from(db, incident),

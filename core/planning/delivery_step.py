@@ -66,7 +66,7 @@ class DeliveryPlanner:
     def outweighs(self, others: Flags) -> bool:
         """Whether a household here has waited more than at any of these stops of the plan."""
         waiting = self._plan.snapshot.stops.weight[others & self._plan.is_open]
-        return bool(self._weight.max() >= waiting.max(initial=0))
+        return bool((self._weight * self._stops.value.clip(1)).max() >= waiting.max(initial=0))
 
     def run(self) -> None:
         """Plan in passes, each for the people and households that the last one left."""
@@ -81,13 +81,16 @@ class DeliveryPlanner:
                 if self._progress() == before:
                     break
         self._plan.delivery_shortfalls = list(self._shortfalls())
+        self._keep_people()
 
     def _progress(self) -> tuple[int, ...]:
         return len(self._plan.deliveries), len(self._plan.unaccompanied), len(self._tried)
 
     def _weights(self, amounts: Ints, rows: Ints) -> Floats:
+        """Weigh drops by their wait. A thirst is the same whatever its report's category."""
         has_medicine = amounts[:, self._is_medicine].any(axis=1)
-        return self._stops.weight[rows] * np.where(has_medicine, MEDICINE_TIMES, 1)
+        waits = self._stops.weight[rows] / self._stops.value[rows].clip(1)
+        return waits * np.where(has_medicine, MEDICINE_TIMES, 1)
 
     def _waiting(self) -> Ints:
         """List the households that no tour has and some depot could help, in the order of care."""
@@ -97,7 +100,41 @@ class DeliveryPlanner:
         is_near = self._km <= self._reach.max()
         is_open &= ((is_near @ (self._stock > 0)) & (self._openings.wanted > 0)).any(axis=1)
         rows = np.flatnonzero(is_open)
-        return rows[np.argsort(-self._weight[rows], kind="stable")][:MOST_HOUSEHOLDS]
+        can_be_had = self._is_medicine & self._stock.any(axis=0)
+        is_first = self._openings.wanted[rows][:, can_be_had].any(axis=1)
+        return rows[np.lexsort((self._openings.turn[rows], ~is_first))][:MOST_HOUSEHOLDS]
+
+    def _share(self, rows: Ints, room: Ints) -> tuple[Ints, Ints]:
+        openings = self._openings
+        problem = routing.StockProblem(
+            *(openings.wanted[rows], self._stock, openings.grams, self._km[rows], room),
+            least=openings.least[rows],
+        )
+        return routing.share_stock(problem)
+
+    def _share_freely(self, rows: Ints, things: Flags) -> tuple[Ints, Ints]:
+        """Share out what is left of some things, as if there were carriers for all of it."""
+        is_near = self._km[rows] <= self._reach.max()
+        return self._share(rows, np.where(is_near, 2**40, 0)[:, :, None] * things)
+
+    def _keep_people(self) -> None:
+        """Note who could carry what still waits and is in stock, or be a carrier's partner."""
+        plan, pool, rows = self._plan, self._pool, self._waiting()
+        depots, amounts = self._share_freely(rows, np.ones_like(self._is_medicine))
+        for depot in np.unique(depots[served := amounts.any(axis=1)]).tolist():
+            here = served & (depots == depot)
+            who, takes = self._able(depot, rows[here], if_paired=True)
+            is_plain = amounts[here][:, ~self._is_medicine].any(axis=1)
+            can = (takes & (is_plain | (pool.standing[who, None] > 0))).any(axis=1)
+            km = self._openings.depots.points[[depot]].km_to(pool.points[who])[0]
+            best = np.lexsort((km, -self._openings.most_grams[who]))
+            carriers = who[best[can[best]]][: here.sum()].tolist()
+            plan.for_deliveries += carriers
+            plan.lone_carriers |= plan.unaccompanied.intersection(carriers)
+            if self._stops.needs_company[rows[here]].any() or pool.needs_company.any():
+                nearest = who[~can][np.argsort(km[~can], kind="stable")]
+                most = math.ceil(here.sum() / DROPS_FOR_A_NEWCOMER)
+                plan.for_deliveries += nearest[:most].tolist()
 
     def _groups(self) -> list[_Group]:
         """Share out the stock among the households that someone can reach, and group by depot."""
@@ -109,10 +146,7 @@ class DeliveryPlanner:
             loads, is_trusted = takes * openings.most_grams[who, None], self._pool.standing[who] > 0
             room[:, depot] = loads.max(axis=0, initial=0)[:, None]
             room[:, depot, self._is_medicine] = loads[is_trusted].max(axis=0, initial=0)[:, None]
-        wanted, km = openings.wanted[rows], self._km[rows]
-        depots, amounts = routing.share_stock(
-            routing.StockProblem(wanted, self._stock, openings.grams, km, room)
-        )
+        depots, amounts = self._share(rows, room)
         groups = []
         for depot, (who, takes) in enumerate(able):
             takes &= amounts @ openings.grams <= openings.most_grams[who, None]
@@ -133,7 +167,7 @@ class DeliveryPlanner:
         around = some[np.argsort(np.arctan2(*plane.project(self._stops.points[rows[some]]).T))]
         return np.array_split(around, math.ceil(len(some) / MOST_IN_A_GROUP))
 
-    def _able(self, depot: int, rows: Ints) -> tuple[Ints, Flags]:
+    def _able(self, depot: int, rows: Ints, *, if_paired: bool = False) -> tuple[Ints, Flags]:
         """List the idle people who can load at a depot, and flag the drops that each could make."""
         plan, pool, depots = self._plan, self._pool, self._openings.depots
         stops, km = self._stops[rows], depots.points[[depot]].km_to(pool.points)[0]
@@ -157,7 +191,7 @@ class DeliveryPlanner:
         )
         takes &= there + self._dwell + back <= pool.shift[who, None]
         takes &= pool.standing[who, None] >= stops.least_standing
-        is_alone = np.isin(who, list(plan.unaccompanied))
+        is_alone = np.isin(who, [] if if_paired else list(plan.unaccompanied))
         takes[is_alone] &= ~(stops.needs_company | pool.needs_company[who[is_alone], None])
         for n, person_id in enumerate(pool.id[who].tolist()):
             declined = [
@@ -335,15 +369,9 @@ class DeliveryPlanner:
 
         A call brings unconfirmed people, so what is kept from them is left out.
         """
-        plan, rows, openings = self._plan, self._waiting(), self._openings
+        plan, rows = self._plan, self._waiting()
         rows = rows[self._stops.least_standing[rows] == 0]
-        room = (
-            np.where(self._km[rows] <= self._reach.max(), 2**40, 0)[:, :, None] * ~self._is_medicine
-        )
-        left = routing.StockProblem(
-            openings.wanted[rows], self._stock, openings.grams, self._km[rows], room
-        )
-        stops = self._stops[rows[routing.share_stock(left)[1].any(axis=1)]]
+        stops = self._stops[rows[self._share_freely(rows, ~self._is_medicine)[1].any(axis=1)]]
         is_spent = plan.money is not None and plan.money < max(1, plan.least_cost())
         for region_id in np.unique(stops.region_id).tolist():
             there = stops[stops.region_id == region_id]

@@ -45,6 +45,8 @@ def plan_round(snapshot: Snapshot) -> Draft:
     remarks.cut_off, remarks.roads_down = fitter.cut_off + plan.cut_off, fitter.engine_failed
     remarks.hurried = kept.is_hurried
     remarks.unaccompanied = len(plan.unaccompanied)
+    lone = [row for row in sorted(plan.lone_carriers) if plan.idle[row] or row in plan.reserve]
+    remarks.lone_carriers = snapshot.pool.id[lone].tolist()
     remarks.jobs_short_of_money = jobs_short_of_money(plan, left)
     shortfalls = of_regions(plan, left)
     record, unserved = kept.record(left).pack(), plan.is_open & snapshot.stops.pressing

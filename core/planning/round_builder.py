@@ -90,11 +90,13 @@ class RoundBuilder:
         plan.idle[plan.reserve] = False
 
     def _survey(self, stops: Flags) -> None:
-        """Plan the survey without the reserve, and with scarce skills only as a last resort."""
+        """Plan the survey without the reserve or carriers, and with scarce skills if need be."""
         plan, skilled = self.plan, self._scarce.sum(axis=1) > 0
         self._dispatcher.fill(stops & plan.wanted(), skilled if len(plan.snapshot.recent) else None)
         if (stops & plan.wanted()).any():
-            plan.reserve = reserve.choose(plan.snapshot, plan.idle, self._scarce)
+            plan.reserve = [row for row in dict.fromkeys(plan.for_deliveries) if plan.idle[row]]
+            plan.idle[plan.reserve] = False
+            plan.reserve += reserve.choose(plan.snapshot, plan.idle, self._scarce)
             plan.reserve += job_step.spared(plan)
             plan.idle[plan.reserve] = False
         plan.spared = skilled & plan.idle

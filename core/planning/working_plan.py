@@ -23,6 +23,9 @@ class WorkingPlan:
         # Deliveries are final as soon as they are added, and have households of their own.
         self.deliveries: list[Proposal] = []
         self.delivery_shortfalls: list[Shortfall] = []
+        # Who could carry what still waits, or go with a carrier; and the carriers who lack one.
+        self.for_deliveries: list[int] = []
+        self.lone_carriers: set[int] = set()
         self.cut_off: list[int] = []  # the ids of stops to which a delivery found no way
         self.idle = np.ones(len(snapshot.pool), bool)
         self.money = snapshot.money

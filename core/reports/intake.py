@@ -13,7 +13,17 @@ from core import distress_words
 from core.authority import Actor
 from core.field import tours
 from core.incidents import current
-from core.reports import additions, cases, duplicates, merging, placing, raising, urgency, votes
+from core.reports import (
+    additions,
+    cases,
+    duplicates,
+    merging,
+    placing,
+    raising,
+    urgency,
+    votes,
+    wishes,
+)
 from storage.db import counted
 from storage.tables import Device, Person, Report
 from storage.values import Category, News, Position
@@ -78,7 +88,8 @@ def complete(db: Session, actor: Actor, report_id: int, filing: Filing, now: dat
     judged = an_admin_acted or report.passed_at or len(cases.members(db, lead)) > 1
     if not judged and report.is_emergency and Category.EMERGENCY not in filing.categories:
         said = "\n".join((report.text, *(each.text for each in additions.of_case(db, report))))
-        merging.set_categories(db, report, urgency.categories_in(said) or filing.categories)
+        found = urgency.categories_in(said) or urgency.in_place_of_other(filing.categories, said)
+        merging.set_categories(db, report, found or filing.categories)
         placing.sync_stop(db, report, now)
     more: list[Category] = [each for each in filing.categories if each is not Category.OTHER]
     urgency.add_categories(db, report, more, now, private=filing.private)
@@ -123,7 +134,8 @@ def _classified(filing: Filing) -> Filing:
     chosen = [each for each in filing.categories if not found or each is not Category.OTHER]
     categories = sorted({*chosen, *found}, key=list(Category).index)
     private = filing.private or distress_words.asks_for_help(filing.words)
-    return replace(filing, categories=tuple(categories), private=private)
+    exact = urgency.in_place_of_other(categories, filing.text) if private else []
+    return replace(filing, categories=tuple(exact or categories), private=private)
 
 
 def _is_alarming(filing: Filing) -> bool:
@@ -165,6 +177,7 @@ def _file(db: Session, filing: Filing, source: dict[str, Any], now: datetime) ->
         duplicates.suggest_for(db, report)
     else:
         placing.sync_stop(db, report, now)
+    wishes.read(db, report, filing.text)
     # No round sends anyone to a report without a place, so an admin must see that too.
     if _is_alarming(filing) or report.position is None:
         raising.show(db, report, now)

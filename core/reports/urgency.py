@@ -1,14 +1,16 @@
 """Reading a report's words for danger to life, for violence and for a request for help."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from sqlmodel import Session, col, select
 
 from core import distress_words
 from core.needs import kinds as need_kinds
-from core.reports import cases, merging, placing, raising, screening, votes
+from core.needs.words import needs_in
+from core.reports import cases, merging, placing, raising, screening, votes, wishes
 from storage.tables import Addition, Report
-from storage.values import Category
+from storage.values import Category, NeedKind
 
 AT_ONCE = 100
 
@@ -20,12 +22,20 @@ def categories_in(words: str) -> list[Category]:
     ]
 
 
+def in_place_of_other(categories: Sequence[Category], words: str) -> list[Category]:
+    """Return the category of a request for medicine that has no better one than Other."""
+    is_vague = list(categories) == [Category.OTHER]
+    return [Category.HEALTH] if is_vague and NeedKind.MEDICINE in needs_in(words) else []
+
+
 def read(db: Session, report: Report, words: str, now: datetime) -> bool:
     """Make a report as urgent as these words say, and never less. True if admins are shown it."""
     asks = distress_words.asks_for_help(words)
-    is_shown = add_categories(db, report, categories_in(words), now, private=asks)
+    exact = in_place_of_other(report.categories, words) if asks or report.private else []
+    is_shown = add_categories(db, report, categories_in(words) or exact, now, private=asks)
     if named := need_kinds.named_in(words, report.categories):
         placing.sync_stop(db, report, now, named)
+    wishes.read(db, report, words)
     return is_shown
 
 

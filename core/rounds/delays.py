@@ -26,7 +26,7 @@ from core.planning import arrays, drops, partners, scoring, snapshot, travel_tim
 from core.planning.arrays import WAYS, Stops
 from core.planning.snapshot import Snapshot
 from core.rounds import runner
-from core.stock import obstacles
+from core.stock import lone_carriers, obstacles
 from core.stock.obstacles import Obstacle
 from storage.tables import Household, Incident, Invitation, Job, Person, Stop, Volunteer
 from storage.values import InvitationState, Outcome, Travel, VolunteerType
@@ -176,6 +176,9 @@ def _of_delivery(
             int(current.rules(incident)["work.base_cost"])
         ):
             return Delay(case, Why.NO_MONEY)
+        is_trusted = obstacle is Obstacle.NO_TRUSTED_CARRIER
+        if lone_carriers.still_free(db, lone_carriers.noted(db), now, only_trusted=is_trusted):
+            return Delay(case, Why.NO_PARTNER)
     return Delay(case, Why.DELIVERY, obstacle=obstacle)
 
 

@@ -153,7 +153,8 @@ def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason |
         return Reason(Why.DROPPED, last.id)
     record = records.of_round(db, last.id)
     if person_id in record.reserve:
-        return Reason(Why.IN_RESERVE, last.id)
+        is_alone = person_id in proposals.Remarks(**last.remarks).lone_carriers
+        return Reason(Why.NO_COMPANY if is_alone else Why.IN_RESERVE, last.id)
     options = _options(record, person_id)
     if not options:
         return None

@@ -36,7 +36,7 @@ from core.invitations import asking
 from core.planning import drops, snapshot
 from core.planning.planner import Draft, plan_round
 from core.rounds.notices import NoWay, PlanHeld, RoundFailed, RoundSummary
-from core.stock import offers
+from core.stock import lone_carriers, offers
 from storage import leases
 from storage.db import Database, changed
 from storage.tables import (
@@ -322,6 +322,7 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
         changed(db, update(Stop).where(col(Stop.id).in_(cut_off)).values(no_way=True))
         notices.send_admins(db, NoWay(stop_ids=cut_off))
     asking.try_again(db, draft.unserved, at)
+    lone_carriers.note(db, draft.remarks.lone_carriers)
     proposals = drops.untouched(db, incident.id, draft.proposals, at)
     placements = drops.untouched(db, incident.id, draft.placements, at)
     shifts = drops.untouched(db, incident.id, draft.shifts, at)

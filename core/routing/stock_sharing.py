@@ -18,6 +18,8 @@ class StockProblem:
     km: NDArray[np.float64]  # household × depot
     # Household × depot × thing: the largest load, in grams, of anyone who could take it there.
     room: Ints
+    # Household × thing. Nobody goes to a door with less than this of every thing.
+    least: Ints | None = None
 
 
 def share_stock(problem: StockProblem) -> tuple[Ints, Ints]:
@@ -49,6 +51,8 @@ def _in_turn(problem: StockProblem, wanted: Ints, order: NDArray[np.intp]) -> tu
             fits = ((room - can @ grams) // grams[thing]).clip(0, wanted[row, thing])
             can[:, thing] = np.minimum(fits, stock[:, thing])
             limit = np.where(can[:, thing] > 0, room, limit)
+        if problem.least is not None:
+            can[~(can >= problem.least[row].clip(1)).any(axis=1)] = 0
         depots[row] = best = np.lexsort((problem.km[row], *-can.T[::-1]))[0]
         given[row] = can[best]
         stock[best] -= can[best]

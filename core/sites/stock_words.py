@@ -18,7 +18,9 @@ _NAMES = {
     "food": wants.NAMES[Want.FOOD],
     "medicine": """medicine, medicines, medication, meds, médicament, médicaments, medicina,
         medicinas, medicamento, medicamentos, medikaman, remèd, 藥, 药, 藥品, 药品, 藥物, 药物,
-        دواء, الدواء, أدوية, الأدوية""",
+        دواء, الدواء, أدوية, الأدوية, insulin, insuline, insulina, ensilin, 胰島素, 胰岛素, أنسولين,
+        inhalers, inhalateurs, inhaladores, inhalador, antibiotics, antibiotiques, antibióticos,
+        prescriptions""",
 }
 # By the unit of a built-in template. Any other word, such as "bottles", is not guessed at.
 _UNITS = {
@@ -54,7 +56,9 @@ def read(text: str, known: Mapping[str, NeedTemplate]) -> dict[str, int]:
                 ),
             )
             raise Unread(why)
-        found |= {thing: n for thing, n in pairs if thing}
+        for thing, n in pairs:
+            # Insulin and inhalers are both medicine.
+            found[thing or ""] = n + (found.get("medicine", 0) if thing == "medicine" else 0)
     return found
 
 

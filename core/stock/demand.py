@@ -14,7 +14,7 @@ from core.incidents import current
 from core.needs import templates, things
 from storage.tables import Household, Incident, Need, Parcel, Report, Result
 from storage.tables.needs import IS_WAITING
-from storage.values import NeedKind, Outcome, Position
+from storage.values import NeedKind, Outcome, Position, Travel
 
 # The wait after nobody was home doubles each time, up to a day.
 TRIED_AGAIN_AFTER, A_DAY = timedelta(hours=2), timedelta(days=1)
@@ -34,10 +34,17 @@ class Wanted:
     set_aside: bool
     hours: tuple[int, int] | None  # when someone is home
     not_before: datetime | None  # after nobody was home
+    grams: int  # of one
 
     @property
     def left(self) -> int:
         return max(1, self.quantity - self.brought)
+
+    def least(self, lightest_load: int) -> int:
+        """Return the least that is worth a trip: over a third, a whole load, or any medicine."""
+        if self.thing == things.MEDICINE:
+            return 1
+        return min(self.left // 3 + 1, max(1, lightest_load // max(1, self.grams)))
 
     def home_for(self, incident: Incident, now: datetime) -> int:
         """Return for how many seconds from now someone may come, up to a day. 0 if not now."""
@@ -49,6 +56,12 @@ class Wanted:
         local = current.local(incident, now)
         since = (3600 * (local.hour - self.hours[0]) + 60 * local.minute) % day
         return max(0, length - since)
+
+
+def lightest_load(incident: Incident) -> int:
+    """Return the most grams that can be carried by the way of travel that takes least."""
+    rules = current.rules(incident)
+    return int(1000 * min(rules[f"travel.{way}_load"] for way in Travel))
 
 
 def usual_quantity(thing: str, people: int | None) -> int:
@@ -94,7 +107,7 @@ def _read(db: Session, which: list[Any]) -> list[Wanted]:
         return []
     ids = select(Need.id).where(*which)
     brought, missed = _brought(db, ids), _missed(db, ids)
-    listed = []
+    listed, grams = [], {key: each.grams for key, each in things.every(db).items()}
     for (case_id, thing), rows in groups.items():
         first, said = rows[0], [each.quantity for each in rows if each.quantity]
         has_hours = first.home_from is not None and first.home_until is not None
@@ -107,6 +120,7 @@ def _read(db: Session, which: list[Any]) -> list[Wanted]:
             set_aside=bool(first.set_aside),
             hours=(first.home_from, first.home_until) if has_hours else None,
             not_before=missed.get(case_id),
+            grams=grams.get(thing) or 0,
         )
         listed.append(wanted)
     return listed

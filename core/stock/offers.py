@@ -58,7 +58,7 @@ def _still_good(db: Session, incident: Incident, tour: Proposal, now: datetime) 
     case_ids = db.exec(select(Need.case_id).where(col(Need.id).in_(need_ids))).all()
     wanted = {each.need_id: each for each in demand.of_cases(db, list(filter(None, case_ids)))}
     sites, is_trusted = depots.usable(db, incident, now), may_carry_medicine(db, tour.person_id)
-    kept, taken = [], Counter[tuple[int, str]]()
+    kept, taken, load = [], Counter[tuple[int, str]](), demand.lightest_load(incident)
     for trip in tour.trips:
         if (depot := sites.get(trip.site_id)) is None or not depot.open_for:
             continue
@@ -69,7 +69,8 @@ def _still_good(db: Session, incident: Incident, tour: Proposal, now: datetime) 
                 continue
             amount = min(item.amount, want.left, depot.free.get(item.thing, 0) - taken[line])
             may_go = item.stop_id in tour.stop_ids and want.home_for(incident, now)
-            if amount > 0 and may_go and (is_trusted or item.thing != things.MEDICINE):
+            is_enough = amount >= min(item.amount, want.least(load))
+            if is_enough and may_go and (is_trusted or item.thing != things.MEDICINE):
                 kept[-1].items.append(item.model_copy(update={"amount": amount}))
                 taken[line] += amount
     return kept

@@ -9,7 +9,7 @@ from sqlmodel import Session
 
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
-from bot.chat.engine.work_keyboard import HOME_SAFE, TALK, row_of
+from bot.chat.engine.work_keyboard import HOME_SAFE, TALK, is_out, row_of
 from bot.messages import Text
 from bot.text import place_lines, terms
 from config.language import N_, _
@@ -28,6 +28,19 @@ def ask(db: Session, work: Assignment, thanks: str, now: datetime) -> Text | Non
     return Text(terms.lines(thanks, "", question), keys=[row_of(YES, NO), row_of(HOME_SAFE, TALK)])
 
 
+def ask_at_home(turn: Turn) -> bool:
+    """Answer Home safe with the question, if the volunteer is to be asked."""
+    if is_asked := more_today.is_asked_at_home(turn.db, turn.actor, turn.now):
+        text = terms.lines(
+            _("Good to hear. Thank you. You can stop any live location now."),
+            "",
+            _("People are still waiting for help. Can you do more today? If not, rest well."),
+        )
+        turn.say(text, keys=[row_of(YES, NO)])
+        turn.person.question = {"at": turn.now.timestamp(), "more_today": True}
+    return is_asked
+
+
 def take_key(message: Received) -> bool:
     if message.latest is None or not message.said.means(YES, NO):
         return False
@@ -39,7 +52,9 @@ def take_yes_or_no(message: Received) -> bool:
     turn, said, work = message.turn, message.said, message.latest
     if work is None or message.may_be_an_answer or not (said.agrees or said.declines):
         return False
-    if taken := more_today.is_asked(turn.db, work, turn.now):
+    asked, since = message.question or {}, turn.now - more_today.OPEN_FOR
+    is_home = "more_today" in asked and asked["at"] > since.timestamp()
+    if taken := is_home or more_today.is_asked(turn.db, work, turn.now):
         (_say_yes if said.agrees else _say_no)(turn)
     return taken
 
@@ -69,7 +84,7 @@ def _tell(turn: Turn, wait: more_today.Wait | None) -> None:
         text += " " + _("Please go home, and press Home safe there.")
     else:
         text = _(
-            "Thank you. I will look for work near {place}. Wait somewhere safe there. "
+            "Thank you. I will look for work from this place: {place}. Wait somewhere safe there. "
             "If no offer has come by {time}, go home, and press Home safe there.",
             place=place_lines.place(turn.db, wait.place),
             time=terms.clock(current.require(turn.db), wait.until, turn.now),
@@ -81,7 +96,6 @@ def _tell(turn: Turn, wait: more_today.Wait | None) -> None:
 
 def _say_no(turn: Turn) -> None:
     more_today.say_no(turn.db, turn.actor, turn.now)
-    turn.say(
-        _("Thank you. Please go home safely.") + " " + _("When you can go again, send /resume."),
-        keys=[],
-    )
+    is_home = not is_out(turn.db, turn.person.id)
+    thanks = _("Thank you.") if is_home else _("Thank you. Please go home safely.")
+    turn.say(thanks + " " + _("When you can go again, send /resume."), keys=[])

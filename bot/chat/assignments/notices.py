@@ -24,6 +24,8 @@ from core.rounds.notices import Standby
 from storage.tables import Alert, Assignment, Incident, Stop, Volunteer
 from storage.values import AssignmentState, Category
 
+SAME_PLACE_KM = 0.02
+
 
 def title(plan: Itinerary) -> str:
     return _("Can you help in {region}?", region=plan.region.name)
@@ -125,7 +127,9 @@ def _company(db: Session, plan: Itinerary) -> list[str]:
         return []
     if plan.crew.leader_id != volunteer.person_id:
         here = whereabouts.starts_of(db, volunteer, plan.assignment.made_at)[0]
-        far = terms.distance(geometry.km(here, start))
+        if (km := geometry.km(here, start)) < SAME_PLACE_KM:
+            return [_("Company: nobody goes alone. You meet your leader where you are.")]
+        far = terms.distance(km)
         return [_("Company: nobody goes alone. You meet your leader first, {far} away.", far=far)]
     return [
         _("Distance: {way} to the first stop.", way=terms.way_to(start, plan.ahead[0][1].position)),

@@ -8,12 +8,15 @@ from sqlmodel import Session
 from bot.messages import Key
 from bot.text import delivery_lines, terms
 from config.language import N_, _
+from core.assignments import disclosure, door_words
 from core.field.tours import Itinerary
 from core.needs import things
 from core.stock import offers, parcels
 from storage.formats.phones_in_text import mask_phones
 from storage.tables import Need, Parcel, Site, Stop, Tour, Visit
 from storage.values import Outcome
+
+LONGEST_WORDS = 400  # of each thing that a household has said of its medicine
 
 AT_A_PICK_UP = {Outcome.DONE: N_("loaded"), Outcome.PARTLY: N_("had less")}
 AT_A_DROP = {
@@ -72,6 +75,15 @@ def task(db: Session, visit: Visit, stop: Stop, person_id: int | None = None) ->
     )
 
 
+def at_the_door(db: Session, stop: Stop, told: str) -> list[str]:
+    """Say how to find a drop's door, beyond what the carrier is `told` already, and of any dog."""
+    parts = [each for each in door_words.of_stop(db, stop) if each not in told]
+    lines = [_("The door: {words}", words=terms.quoted(", ".join(parts)))] if parts else []
+    if door_words.has_a_dog(db, stop):
+        lines.append(_("CAUTION: there may be a dog. Call out before you go in."))
+    return lines
+
+
 def offered(db: Session, plan: Itinerary) -> list[str]:
     """Describe a delivery that is offered. It is empty for any other tour."""
     loads = [(stop, parcels.at_pick_up(db, visit)) for visit, stop in plan.ahead if stop.site_id]
@@ -120,10 +132,23 @@ def _loading_list(db: Session, visit: Visit, site: Site, person_id: int | None) 
         _("First hand back whatever you still carry.") if is_reload else None,
         _("Load at {site} ({weight}):", site=site.name, weight=weight),
         *_listed(db, listed, person_id),
+        *_which_medicine(db, listed, person_id),
         site.address or None,
         _("Hours: {hours}", hours=site.hours) if site.hours else None,
         _("Contact: {contact}", contact=site.contact) if site.contact else None,
     )
+
+
+def _which_medicine(db: Session, listed: Sequence[Parcel], person_id: int | None) -> list[str]:
+    """Quote the households that want medicine, while the carrier can still pick the right one."""
+    if not (person_id and offers.may_carry_medicine(db, person_id)):
+        return []
+    lines = []
+    for drop in (db.get_one(Visit, e.drop_id) for e in listed if e.thing == things.MEDICINE):
+        for parts in disclosure.of_stop(db, db.get_one(Stop, drop.stop_id), person_id):
+            words = " – ".join(terms.clip(each, LONGEST_WORDS) for each in parts)
+            lines.append(f"{_('Stop {n}', n=drop.number)}: “{words}”")
+    return lines and [*lines, _("Check that it is the right medicine. If unsure, press Talk.")]
 
 
 def _listed(db: Session, listed: Sequence[Parcel], person_id: int | None) -> list[str]:

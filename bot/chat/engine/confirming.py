@@ -29,7 +29,7 @@ def remind(message: Received) -> None:
 
 def _open_question(message: Received) -> dict[str, Any] | None:
     question, now = message.question, message.turn.now.timestamp()
-    is_fresh = question and 0 <= now - question["at"] < AWAITED_SECONDS
+    is_fresh = question and "yes" in question and 0 <= now - question["at"] < AWAITED_SECONDS
     return question if is_fresh and not message.said.edited else None
 
 

@@ -48,6 +48,8 @@ def _picked(labels: Labels, said: Input) -> list[Any]:
     exact = [
         v for v, label in labels.items() if typed in (fold(label), fold(_COUNT.sub("", label)))
     ]
+    spelled = {fold(_(each)) for each in ("Yes", "No") if said.means(each)}  # as "yep" is
+    exact += [value for value, label in labels.items() if fold(label) in spelled]
     partly = [value for value, label in labels.items() if f" {typed} " in f" {fold(label)} "]
     return exact[:1] or (partly if len(partly) == 1 else [])
 

@@ -24,6 +24,12 @@ _AGREEING = N_(
     "yes, yeah, yep, yup, sure, sure thing, of course, no problem, will do, I accept, I can go, "
     "I will go, I'll go, count me in"
 )
+_WILLING = N_(
+    "I'll do it, ill do it, I will do it, I can do it, I can do that, I'll take it, ill take it, "
+    "ill go, I'm in, im in, happy to"
+)
+# Other ways to write Yes and No. Unlike "on my way", they can answer any question.
+_SPELLINGS = {"Yes": N_("yeah, yea, yep, yup, yes please"), "No": N_("nope, nah")}
 _GOING = N_(
     "on my way, I'm on my way, im on my way, I am on my way, on the way, omw, coming, I'm coming, "
     "im coming, I am coming, coming now, going now, I can go now"
@@ -89,12 +95,15 @@ class Input:
     def means(self, *sentences: str) -> bool:
         """Whether the text is one of these, in their language or in English."""
         typed = _letters(self.text)
+        others = ",".join(f"{v},{_(v)}" for k, v in _SPELLINGS.items() if k in sentences)
+        if typed and typed in map(_letters, re.split("[,،、]", others)):
+            return True
         return any(typed in (_letters(_(each)), _letters(each)) for each in sentences)
 
     @property
     def agrees(self) -> bool:
         """Whether it says yes and no more, as "ok sure" does. A bare "ok" may only mean "seen"."""
-        return self.means(N_("Yes")) or _says_only(self.text, _AGREEING, _GOING)
+        return self.means(N_("Yes")) or _says_only(self.text, _AGREEING, _WILLING, _GOING)
 
     @property
     def declines(self) -> bool:

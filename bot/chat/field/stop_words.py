@@ -8,7 +8,7 @@ from bot.text import briefings, need_lines, place_lines, terms
 from bot.text.recipient import Recipient
 from bot.text.report_cards import EXACT_M
 from bot.text.way_lines import leg_text, streets_of
-from config.language import _, ngettext
+from config.language import N_, _, ngettext
 from core.assignments import disclosure
 from core.incidents import danger_zones
 from core.navigation.navigator import Leg
@@ -39,17 +39,19 @@ def stop_text(
     more = ngettext(" (and {n} more report)", " (and {n} more reports)", untold)
     earlier = db.exec(select(Visit.outcome).where(Visit.stop_id == stop.id)).all()
     load = deliveries.task(db, visit, stop, reader.person.id)
+    rough = _how_rough(db, stop)
     return terms.lines(
         _("Stop {n}, {way}", n=visit.number, way=leg_text(leg)),
-        terms.capital(place_lines.stop_name(db, stop)),
+        # The house that is nearest to a guessed position would be taken for the right one.
+        rough or terms.capital(place_lines.stop_name(db, stop)),
         stop.position,
-        _how_rough(db, stop),
         place_lines.how_to_walk(stop),
         load or briefings.task_at(db, stop),
         *briefings.dangers_at(db, stop),
         None if on_card else place_lines.point_caveat([stop]),  # a card says it once
         zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
         about + more * (untold > 0) if about else None,
+        *(deliveries.at_the_door(db, stop, about) if load and not stop.site_id else ()),
         None if load else need_lines.several_needs(db, visit),
         *(_(warning) for outcome, warning in briefings.FOUND_EARLIER.items() if outcome in earlier),
         streets_of(db, leg),
@@ -62,4 +64,7 @@ def _how_rough(db: Session, stop: Stop) -> str | None:
     if stop.survey or (metres := db.exec(best).one() or 0) <= EXACT_M:
         return None
     far = terms.distance(metres / 1000)
-    return _("That position may be {far} off. Go by the address in the report.", far=far)
+    text = N_(
+        "Only the street or area is known, so the position may be {far} off. Go by the address."
+    )
+    return _(text, far=far)

@@ -6,7 +6,8 @@ from datetime import timedelta
 
 from bot.chat.assignments import more_today
 from bot.chat.crews import roster
-from bot.chat.deliveries import carrying
+from bot.chat.deliveries import carrying, own_words
+from bot.chat.deliveries.own_words import Word
 from bot.chat.deliveries.stop_words import AT_A_DROP, AT_A_PICK_UP
 from bot.chat.engine import actions, work_chat, work_keyboard
 from bot.chat.engine.actions import action
@@ -33,11 +34,12 @@ from core.invitations import answers, states
 from core.questions import answering
 from core.register import doors
 from core.reports import visit_results
+from core.stock import parcels
 from storage.tables import Assignment
 from storage.tables.register import CheckOutcome
 from storage.values import AssignmentState, InvitationState, Outcome, Position
 
-Told = tuple[int, CheckOutcome | Outcome | carrying.Word, str]  # a stop's number, and any note
+Told = tuple[int, CheckOutcome | Outcome | Word, str]  # a stop's number, and any note
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
@@ -99,6 +101,8 @@ def take_key(message: Received) -> bool:
         if said.agrees or said.declines:
             said = replace(said, text="Accept" if said.agrees else "Decline")
     if do := next((do for word, do in words.items() if said.means(word)), None):
+        if said.means(_CONFIRM):
+            message.question = None  # it is answered, and needs no reminder
         do()
         _pass_on_medium(turn, said)
     return do is not None
@@ -108,7 +112,7 @@ def take_outcomes(message: Received) -> bool:
     if message.latest is None or (message.at_work and not _has_stops(message.at_work)):
         return False
     text = message.said.text
-    told: Sequence[Told] = at_the_door.read(message) or carrying.read(message.turn, text)
+    told: Sequence[Told] = at_the_door.read(message) or carrying.read(message)
     if told := told or work_keyboard.read_outcomes(text):
         for each in told:
             record(message.turn, each, message.said.text)
@@ -122,7 +126,9 @@ def take_tour_words(message: Received) -> bool:
         return False
     if (is_place := says_where(turn.db, said.text)) or said.means(work_keyboard.HERE):
         WHERE.begin(turn, said if is_place else None)
-    elif said.means(N_("Done"), N_("OK"), *AT_A_PICK_UP.values(), *AT_A_DROP.values()):
+    elif said.means(N_("Done"), N_("OK"), *AT_A_PICK_UP.values(), *AT_A_DROP.values()) or (
+        parcels.is_delivery(turn.db, at_work) and own_words.names_no_stop(said.text)
+    ):
         turn.say(relay.how_to_answer(turn) or _("Your leader closes the stops."), keys=[])
     else:
         return False
@@ -286,7 +292,7 @@ def record(turn: Turn, told: Told, text: str) -> None:
     try:
         if not isinstance(outcome, CheckOutcome) and carrying.record(turn, number, outcome, note):
             return
-        assert not isinstance(outcome, carrying.Word)
+        assert not isinstance(outcome, Word)
         if isinstance(outcome, Outcome) and not doors.visit_at(
             turn.db, turn.actor, number, turn.now
         ):
@@ -295,10 +301,7 @@ def record(turn: Turn, told: Told, text: str) -> None:
             at_the_door.record(turn, number, outcome, note)
     except Refused as refusal:
         turn.say(str(refusal))
-        is_calm = isinstance(outcome, carrying.Word) or outcome in (
-            Outcome.DONE,
-            Outcome.NOTHING_FOUND,
-        )
+        is_calm = isinstance(outcome, Word) or outcome in (Outcome.DONE, Outcome.NOTHING_FOUND)
         if note or not is_calm:
             relay.pass_on(turn, text)
     else:
@@ -333,6 +336,9 @@ def _all_well(turn: Turn) -> None:
 
 
 def _home_safe(turn: Turn) -> None:
+    was_out = work_keyboard.is_out(turn.db, turn.person.id)
     endings.come_home(turn.db, turn.actor, turn.now)
+    if was_out and more_today.ask_at_home(turn):
+        return
     text = _("Good to hear. Thank you, and rest well. You can stop any live location now.")
     turn.say(text, keys=[])

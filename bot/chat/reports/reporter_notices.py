@@ -7,7 +7,7 @@ from sqlmodel import Session
 
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Part, Text
-from bot.text import admin_reach, case_lines, terms
+from bot.text import admin_reach, case_lines, delivery_lines, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import _
@@ -91,9 +91,11 @@ def news(reader: Recipient, notice: notices.ReportNews) -> Iterable[Part]:
         lead = cases.lead(reader.db, report)
         turned_back = turned_back and not case_lines.was_seen(reader.db, lead)
         turned_back = turned_back or (notice.was_booked and notice.news in _NOBODY_COMES)
+        state = case_lines.for_resident(reader.db, report, reader.now, notice.news)
+        lack = delivery_lines.for_resident(reader.db, lead.id)  # which has a notice of its own
         text = terms.lines(
             _("Do not wait for the volunteer I told you of.") if turned_back else None,
-            state_text(reader.db, report, reader.now, notice.news),
+            *(each for each in state if each != lack),
         )
         yield Text(text, title(report), report_buttons(reader.db, report))
 

@@ -37,7 +37,7 @@ from core.rounds import runner
 from core.rounds.notices import PlanHeld, RoundFailed, RoundSummary
 from storage.queues import outbox
 from storage.tables import Incident, Round, Stop
-from storage.values import RoundState
+from storage.values import ACTIVE, RoundState
 
 MOST_REGIONS, MOST_NAMES = 10, 6
 
@@ -74,7 +74,7 @@ def summary(reader: Recipient, notice: RoundSummary) -> Iterable[Part]:
         heading = heading if sent else _("Round {n} now sends nobody", n=round_.id)
         standing, emergencies = _if_approved(now, sent), sum(each.emergencies for each in short)
     else:
-        heading = _outcome(round_, sent)
+        heading = _outcome(round_, sent, now)
         standing, emergencies = progress(now.whole), now.whole.emergencies
     dropped = ngettext(
         "{n} planned offer was dropped, as things had changed. Its stops are waiting.",
@@ -140,7 +140,7 @@ def pinned(reader: Recipient, notice: PinnedStatus) -> Iterable[Part]:
         waiting_lines.finished(waits.today),
         progress(now.whole),
         "",
-        *(_last_round(reader, incident, last) if last else ()),
+        *(_last_round(reader, now, last) if last else ()),
         *resources(reader, now),
         _provisions(db, status.provisions(db), N_("Those offered work or out need: {needs}.")),
     )
@@ -166,10 +166,10 @@ def pin_changed(reader: Recipient, notice: PinChanged) -> Iterable[Part]:
     yield Pinning(notice.message_id, notice.pinned)
 
 
-def _last_round(reader: Recipient, incident: Incident, round_: Round) -> Iterable[str | None]:
-    db, remarks = reader.db, proposals.Remarks(**round_.remarks)
+def _last_round(reader: Recipient, now: status.Status, round_: Round) -> Iterable[str | None]:
+    db, incident, remarks = reader.db, now.incident, proposals.Remarks(**round_.remarks)
     sent = status.sent_by(db, reader.actor, round_)
-    yield f"{_outcome(round_, sent)} ({terms.clock(incident, round_.at, reader.now)})"
+    yield f"{_outcome(round_, sent, now)} ({terms.clock(incident, round_.at, reader.now)})"
     yield from _who_goes(db, sent)
     yield shortfalls.unaccompanied_line(remarks) if incident.shortfalls else None
     yield from _about_the_method(remarks)
@@ -177,7 +177,10 @@ def _last_round(reader: Recipient, incident: Incident, round_: Round) -> Iterabl
     yield ""
 
 
-def _outcome(round_: Round, sent: Sequence[status.RoundLine]) -> str:
+def _outcome(round_: Round, sent: Sequence[status.RoundLine], now: status.Status) -> str:
+    if not sent and (busy := sum(now.assignments[state] for state in ACTIVE)):
+        text = N_("Round {n}: no new offers. Deciding or out already: {people}")
+        return _(text, n=round_.id, people=terms.people(busy))
     if not sent:
         return _("Round {n}: nobody was sent", n=round_.id)
     return _("Round {n}: offers went to {people}", n=round_.id, people=terms.people(len(sent)))
