@@ -89,7 +89,7 @@ class DeliveryPlanner:
     def _weights(self, amounts: Ints, rows: Ints) -> Floats:
         """Weigh drops by their wait. A thirst is the same whatever its report's category."""
         has_medicine = amounts[:, self._is_medicine].any(axis=1)
-        waits = self._stops.weight[rows] / self._stops.value[rows].clip(1)
+        waits: Floats = self._stops.weight[rows] / self._stops.value[rows].clip(1)
         return waits * np.where(has_medicine, MEDICINE_TIMES, 1)
 
     def _waiting(self) -> Ints:

@@ -7,7 +7,7 @@ from core.needs import waiting, words
 from core.reports import intake
 from core.sites import whiteboard
 from storage.db import set_values
-from storage.tables import Assignment, Need, Parcel, Report, Visit
+from storage.tables import Assignment, Need, Parcel, Person, Report, Visit
 from storage.values import Category, Company, Travel, Urgency, VolunteerType
 from tests.support.deliveries import ask, depot, stock
 from tests.support.site import at
@@ -19,11 +19,12 @@ def write(world, text, where=None, category=Category.VITAL_LINES, **more):
     filing = intake.Filing((category,), "Request", where or at(1), text=text, private=True, **more)
     who = world.stranger()
     with world.database.write() as db:
+        db.get(Person, who.person_id).reachable = False
         return intake.from_person(db, who, "Rita", filing, world.clock()).id
 
 
 def test_a_driver_with_no_partner_is_kept_from_the_survey_and_admins_hear_once(world):
-    owner = world.open(company=[Company.TO_HOMES]).region(survey=True).owner()
+    owner = world.open(company=[Company.TO_HOMES]).pin().owner()
     depot(world), ask(world, at(1)), ask(world, at(2))
     vic = world.volunteer("Vic", travel=Travel.CAR)
     world.wait(1)
@@ -57,14 +58,15 @@ def test_medicine_that_nobody_can_bring_is_raised_each_hour_and_named_at_the_pic
     assert len(owner.news("Nobody is bringing this medicine")) == 2
 
     vic = world.on_tour("Vic", confirmed=VolunteerType.REGISTERED)
-    assert INSULIN in vic.last.text and "Load at Depot" in vic.last.text
+    assert INSULIN in vic.heard.partition("Load at Depot")[2].partition("Check that it is")[0]
+    assert "Check that it is the right medicine" in vic.heard
 
 
 def test_any_carrier_learns_of_the_door_and_the_dog_and_of_nobody_there(world):
     world.open().region().pause()
     depot(world)
     said = "Blue house on corner, upstairs. Mind the dog. Ask for Maria next door, I am diabetic"
-    write(world, said, place="Oak Street", accuracy_m=300)
+    write(world, f"We need drinking water. {said}", place="Oak Street", accuracy_m=300)
     card = world.on_tour().heard
     assert "The door: “Blue house on corner, upstairs”" in card and "may be a dog" in card
     assert "Only the street or area is known" in card and "Oak Street" in card
@@ -88,7 +90,7 @@ def test_the_longest_wait_is_served_first_and_nobody_is_sent_with_a_token(world)
 
 
 def test_a_carrier_is_understood_in_her_own_words(world):
-    world.open().region().pause()
+    world.open().region().pause().owner()
     depot(world)
     for n in range(6):
         ask(world, at(1, n / 10), people=4)
@@ -106,9 +108,10 @@ def test_a_carrier_is_understood_in_her_own_words(world):
         ana.say(said)
     ana.say("5 partly")
     ana.say("7")
-    assert not ana.news("I am passing that")
+    assert "coordinators. They may" not in ana.screen
     ana.say("6 no answer, I can see her on the floor")
-    assert ana.news("I am passing that") and not world.rows(Visit, Visit.number == 6)[0].outcome
+    assert "coordinators. They may" in ana.heard
+    assert not world.rows(Visit, Visit.number == 6)[0].outcome
     ana.say("6 and 7 delivered")
     numbers = {each.id: each.number for each in world.rows(Visit)}
     given = {numbers[each.drop_id]: each.delivered for each in world.rows(Parcel)}
@@ -126,7 +129,7 @@ def test_someone_who_withdrew_early_is_asked_at_home_while_people_wait(world, an
     world.wait(0.5)
     ana.say("Withdraw")
     ana.say(answer)
-    assert not ana.news("send only Yes or No")
+    assert "send only Yes or No" not in ana.heard
     ana.say("Home safe")
     assert "Can you do more today?" in ana.last.text
     ana.say("yep")

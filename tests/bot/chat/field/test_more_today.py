@@ -24,7 +24,7 @@ def test_a_yes_is_planned_for_soon_from_where_they_are_and_ends_at_home(world, y
     assert "More today?" in ana.heard and ana.keys == ASKED_FOR_MORE
     world.report(at(2))
     ana.say(yes)
-    assert f"near {at(1.5)}" in ana.heard and ana.keys == HOMEWARD
+    assert f"this place: {at(1.5)}" in ana.heard and ana.keys == HOMEWARD
     if moves_to:
         ana.share_location(moves_to)
     world.wait(4)
