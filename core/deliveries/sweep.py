@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlmodel import Session, col, select
 
 from core.assignments import lifecycle
-from core.deliveries import quantities
+from core.deliveries import medicine, quantities
 from core.field import outcomes, tours
 from core.incidents import current
 from core.needs import things
@@ -28,6 +28,7 @@ def run(db: Session, now: datetime) -> None:
             outcomes.take_off_tour(db, stop, now)  # its visitor would come with empty hands
     _review_tours(db, incident, now)
     lacks.review(db, incident, wanted, now)
+    medicine.raise_unmet(db, incident, wanted, now)
 
 
 def _review_tours(db: Session, incident: Incident, now: datetime) -> None:

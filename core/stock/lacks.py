@@ -11,7 +11,7 @@ from core import geometry, notices, preferences
 from core.incidents import current
 from core.needs import things
 from core.stock import depots
-from core.stock.demand import Wanted
+from core.stock.demand import Wanted, lightest_load
 from core.stock.depots import Depot
 from core.stock.notices import NothingToBring, ThingsLacking
 from storage.tables import Incident, Lack, Need, Parcel, Report, Visit
@@ -46,8 +46,9 @@ def of_case(db: Session, case_id: int) -> Sequence[str]:
 
 
 def sources(incident: Incident, want: Wanted, sites: Collection[Depot]) -> list[Depot]:
-    """List the sites within anyone's reach of a household that have some of a thing to promise."""
-    having = [each for each in sites if each.free.get(want.thing, 0) > 0]
+    """List the sites within anyone's reach of a household that have enough to be worth a trip."""
+    least = want.least(lightest_load(incident))
+    having = [each for each in sites if each.free.get(want.thing, 0) >= least]
     if not (having and want.position):
         return []
     reach = max(map(current.rules(incident).reach_km, Travel))
