@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from bot.chat import router
 from bot.chat.assignments import more_today
+from bot.chat.deliveries import account
 from bot.chat.engine import actions, confirming
 from bot.chat.engine.place import Place
 from bot.chat.engine.received import Received
@@ -245,7 +246,8 @@ RULES = (
     Rule("word from a keeper", updating.take_words,
          "A bare number, or “open”, “full” or “closed”, from a keeper updates their site."),
     Rule("what a site has", stock.take_lines,
-         "“Water 400” from a keeper or an admin is written on a site's whiteboard."),
+         "“Water 400” from a keeper or an admin is written on a site's whiteboard. An admin "
+         "is asked first about “the hall has 400 litres”, or if there is no depot."),
     Rule("words from the field", tour.take_for_admins,
          "Anything else from someone who is or was lately out goes to the admins."),
     # Conversations.
@@ -266,6 +268,8 @@ RULES = (
          "“Evacuate Ferryside” from an admin opens that warning's preview, and sends nothing."),
     Rule("admin's shortcut", admin_home.take_words,
          "“Check everyone”, “Tally” or “Open a shelter” from an admin opens that screen."),
+    Rule("who has had what", account.take_question,
+         "“Who has had water?” from an admin lists the cases, with what was delivered."),
     Rule("shelter at a place", site_editing.take_words,
          "“Open a shelter at Hill school” from an admin begins adding it there."),
     Rule("state of a site", updating.take_named,

@@ -79,6 +79,7 @@ def import_file(
         Axes | None, typer.Option(help="If latitude and longitude look swapped.")
     ] = None,
     country: Annotated[str | None, typer.Option(help="Of local phones, as HT or +509.")] = None,
+    need: Annotated[str, typer.Option(help="What every row of reports needs, such as water.")] = "",
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Import the rows that can be read.")
     ] = False,
@@ -118,7 +119,9 @@ def import_file(
         raise Refused("Write it as --column FIELD=HEADING, such as --column latitude=North.")
     named = {name.strip().lower(): heading.strip() for name, _equals, heading in pairs}
     danger = Danger.CAUTION if caution else Danger.NO_ENTRY
-    choices = Choices(dates, coordinates, sheet, country, named, danger)
+    if need and what is not Importable.REPORTS:
+        raise Refused("--need goes with: muster import reports")
+    choices = Choices(dates, coordinates, sheet, country, named, danger, need=need)
 
     from core.exchange.imports import BadRows
 

@@ -22,6 +22,7 @@ from storage.tables import HeldFile, Import
 from storage.values import Content, Danger
 
 MOST_ALERTS = 20
+WHAT_THEY_NEED = N_("Are these households? Then say what they all need, and each is a request.")
 
 CONTENTS = {
     Content.REPORTS: N_("Reports"),

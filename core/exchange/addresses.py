@@ -1,7 +1,8 @@
 """Placing the rows that have only an address: in bulk on the map, or one by one by the geocoder."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -13,12 +14,15 @@ from config.errors import Refused
 from config.language import N_, _
 from core import geometry, notices, preferences
 from core.exchange import batches
+from core.exchange.import_summary import ImportSummary
 from core.incidents import current, region_lookup, roads
 from core.maps import search
+from core.maps.search_spots import ONE_PLACE_M, Spot
 from core.place_match import Match
 from core.reports import duplicates, placing
 from core.services.geocoder import Geocoder
 from storage.db import Database, changed
+from storage.formats.reports import ReportRow
 from storage.tables import Check, Region, Report, Resident
 from storage.text import fold
 from storage.values import Position
@@ -44,6 +48,31 @@ def on_map(db: Session, texts: Iterable[str]) -> dict[str, Position]:
     return {text: position for text, position in found.items() if position}
 
 
+def near_on_map(db: Session, texts: Iterable[str]) -> dict[str, Spot]:
+    """Find addresses as `on_map` does, and also those that the map has only roughly.
+
+    It is for reports, which keep how far off they may be, and say so to whoever goes.
+    """
+    if (searched := roads.map_of(db)) is None or not searched.has_names:
+        return {}
+    found = {text: search.only_spot(searched, text) for text in set(texts) if text}
+    return {text: spot for text, spot in found.items() if spot}
+
+
+def placed(row: ReportRow, found: Mapping[str, Spot]) -> ReportRow:
+    spot = None if row.position else found.get(row.place)
+    return replace(row, position=spot.position, accuracy_m=spot.accuracy_m) if spot else row
+
+
+def note_rough(tally: ImportSummary, rows: Sequence[ReportRow]) -> None:
+    """Name the rows that their address placed only roughly."""
+    off = {row.number: row.accuracy_m for row in rows if row.accuracy_m}
+    text = N_("Placed close by, since the map lacks that very house: {rows}.")
+    tally.note(text, [n for n, metres in off.items() if metres <= ONE_PLACE_M])
+    text = N_("Placed only somewhere on their street: {rows}. Move them if you know where.")
+    tally.note(text, [n for n, metres in off.items() if metres > ONE_PLACE_M])
+
+
 def no_position(address: str) -> Refused:
     """Say why a row that must have a position has none."""
     if address:
@@ -66,12 +95,16 @@ def place_waiting(database: Database, now: datetime) -> None:
         is_new = build != searched.build.name
         reports, residents = _unplaced(db, None if is_new else datetime.fromisoformat(since), now)
         homes = [with_village(each.address, each.village) for each in residents]
-        found = on_map(db, [*homes, *(each.place for each in reports)])
+        found = near_on_map(db, [*homes, *(each.place for each in reports)])
     if not (is_new or reports or residents):
         return
     rows: list[Report | Resident] = [*reports, *residents]
     asked = zip(rows, [*(each.place for each in reports), *homes], strict=True)
-    waiting = [(row, found[text]) for row, text in asked if text in found]
+    waiting = [
+        (row, found[text])
+        for row, text in asked
+        if text in found and (isinstance(row, Report) or not found[text].accuracy_m)
+    ]
     imports = {row.import_id for row, _at in waiting if isinstance(row, Report) and row.import_id}
     while waiting:
         with database.write() as db:
@@ -99,8 +132,9 @@ def _unplaced(
     return open_ones, db.exec(residents).all()
 
 
-def _place(db: Session, asked: Report | Resident, position: Position, now: datetime) -> None:
+def _place(db: Session, asked: Report | Resident, spot: Spot, now: datetime) -> None:
     """Store a position, unless the row has been placed, changed or deleted since it was read."""
+    position = spot.position
     if isinstance(asked, Resident):
         resident = db.get(Resident, asked.id)
         is_same = resident and (resident.address, resident.village) == (
@@ -112,7 +146,7 @@ def _place(db: Session, asked: Report | Resident, position: Position, now: datet
     elif (
         (report := db.get(Report, asked.id)) and report.place == asked.place and not report.position
     ):
-        report.seek_at = None
+        report.seek_at, report.accuracy_m = None, spot.accuracy_m
         placing.put_at(db, report, position, now)
         duplicates.suggest_for(db, report)
 

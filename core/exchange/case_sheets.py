@@ -1,27 +1,33 @@
 """The rows of an export of cases, in Muster's layout or in Crisis Cleanup's."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sqlalchemy import func
 from sqlmodel import col, select
 
 from config.defaults import NUMBERS
+from core.deliveries import account
 from core.exchange import case_facts
 from core.exchange.sheets import Source, place_cells
 from core.incidents import stops
+from core.needs import things
 from storage.formats import cases, crisis_cleanup
 from storage.formats.cases import CaseCells, NeedCells
 from storage.formats.exporting import Listing
+from storage.formats.names import split_contact
 from storage.tables import Person, Report
+from storage.values import NeedKind
 
+_BUILT_IN = {each.value for each in NeedKind}
 IS_A_CASE = stops.REPORT_IS_PRESSING & col(Report.merged_into).is_(None)
 
 
 def listing(source: Source) -> Listing:
     header = "reference state needs opened first_reached closed reason need_states "
-    header += "need_quantities need_since need_closed consent handed_to check_on region category "
+    header += "need_quantities delivered still_wanted "
+    header += "need_since need_closed consent handed_to check_on region category "
     header += "people latitude longitude position_is_approximate "
     personal = "name phone location title description vulnerable home_hours need_notes "
     header += personal * source.personal + "id request_for_help muster_key as_exported"
@@ -57,11 +63,20 @@ def _cases(source: Source) -> Iterator[tuple[dict[str, Any], CaseCells]]:
     ids = db.exec(select(Report.id).where(ours, IS_A_CASE).order_by(col(Report.id))).all()
     lead_id = func.coalesce(Report.merged_into, Report.id)
     who: Any = (lead_id, Report.private, Person.name, func.coalesce(Report.contact, Person.phone))
+    who += (Report.import_id,)
     senders = defaultdict(list)
     found = select(*who).outerjoin(Person, col(Person.id) == Report.reporter_id).where(ours)
-    for id_, *facts in db.exec(found.order_by(col(Report.id))):
-        senders[id_].append(facts)
-    stored = case_facts.stored(db, ids)
+    for id_, asks, name, contact, import_id in db.exec(found.order_by(col(Report.id))):
+        senders[id_].append((asks, *(split_contact(contact) if import_id else (name, contact))))
+    stored, amounts, known = case_facts.stored(db, ids), account.amounts(db, ids), things.every(db)
+
+    def listed(some: Mapping[str, int]) -> str:
+        return "; ".join(
+            f"{key if key in _BUILT_IN else cases.plain_name(each.name)}: {some[key]} {each.unit}"
+            for key, each in known.items()
+            if key in some
+        )
+
     for report, case in ((stored[each].report, stored[each].cells) for each in ids):
         private, names, phones = zip(*senders[report.id], strict=True)
         opened = min(
@@ -76,6 +91,8 @@ def _cases(source: Source) -> Iterator[tuple[dict[str, Any], CaseCells]]:
             "name": ", ".join(dict.fromkeys(filter(None, names))),
             "phone": ", ".join(dict.fromkeys(filter(None, phones))),
             **{"location": report.place, "title": report.title, "description": report.text},
+            "delivered": listed(amounts[report.id].delivered),
+            "still_wanted": listed(amounts[report.id].wanted),
             "request_for_help": "yes" if any(private) else "no",
         }
         yield row, _as_shown(source, case, opened)

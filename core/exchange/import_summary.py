@@ -22,6 +22,8 @@ class ImportSummary:
     faults: list[str] = field(default_factory=list)  # one for each row that is left out
     remarks: list[str] = field(default_factory=list)
     cancelled_jobs: list[str] = field(default_factory=list)  # by no-entry zones
+    # The kinds of need to choose from, with their labels, if the file does not say what is needed.
+    needs: dict[str, str] = field(default_factory=dict, compare=False)
     import_id: int | None = None  # once it is done, if it did anything
     sample: Sample = field(default_factory=dict, compare=False, repr=False)  # in a preview
 

@@ -273,7 +273,7 @@ def _with_its_faults(tally: ImportSummary, file: File) -> ImportSummary:
 
 
 def _publish(actor: Actor, file: File, record: Import, db: Session, tally: ImportSummary) -> None:
-    _remember(db, tally.content, file)
+    remember(db, tally.content, file)
     if not tally.does_anything:
         return
     db.add(record)
@@ -285,7 +285,8 @@ def _publish(actor: Actor, file: File, record: Import, db: Session, tally: Impor
         authority.record(db, actor, now, did, n=record.added + record.changed, name=record.name)
 
 
-def _remember(db: Session, content: Content, file: File) -> None:
+def remember(db: Session, content: Content, file: File) -> None:
+    """Keep the columns that were chosen for a file, for the next one like it."""
     if file.chosen:
         key, layout = f"columns of {content}", columns.layout_of(file.headings)
         others = [pair for pair in preferences.get(db, key, {}).items() if pair[0] != layout]

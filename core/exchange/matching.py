@@ -145,7 +145,7 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
             after[name] = ""
     if row.private and not old.private:
         after["private"] = True
-    if row.contact == old.title != "":  # a name that was once taken for the title
+    if row.contact == old.title != "" and not row.title:  # a name that was once taken for the title
         after["title"] = ""
     if row.people not in (None, old.people):
         after["people"] = row.people

@@ -64,6 +64,9 @@ def read_upload(
     with database.write() as db:
         stored = pending_files.own(db, actor, held_id, upload.version)
         stored.content, stored.headings = seen.content, seen.file.headings if seen.file else []
+        # Now, since they may well mend the file and send it again before they import it.
+        if seen.content and seen.file and choices.columns:
+            imports.remember(db, seen.content, seen.file)
     return seen
 
 

@@ -64,7 +64,7 @@ def add_area(db: Session, actor: Actor, area: NewArea, now: datetime) -> None:
         total = surveys.default_stops(size)
     else:
         rules = roads.travel_rules(incident, roads.road_engine(db))
-        total = surveys.stops_for(area.people, size, rules)
+        total = surveys.stops_for(area.people, size, rules) if area.people else 0
     parts = area.parts or {area.name or incident.name: area.outline}
     if area.sectors > 1 and not area.parts:
         cut = geometry.sectors(area.outline, area.sectors)
@@ -73,10 +73,11 @@ def add_area(db: Session, actor: Actor, area: NewArea, now: datetime) -> None:
     if len(made) > 1 and not area.parts:
         wedges.note(db, made)
     # One grid for all the sectors, so that no spot is surveyed twice along a border.
-    points = geometry.spread(area.outline, total)
-    homes = np.array(region_lookup.Atlas(made).locate(points))
-    for region in made:
-        surveys.add(db, region, points[homes == region.id])
+    if total:
+        points = geometry.spread(area.outline, total)
+        homes = np.array(region_lookup.Atlas(made).locate(points))
+        for region in made:
+            surveys.add(db, region, points[homes == region.id])
     after_change(db, incident, now)
     authority.record(db, actor, now, N_("added {name}"), about=made, name=", ".join(parts))
 

@@ -70,14 +70,14 @@ def _asks(row: ReportRow) -> bool:
 
 
 def _as_request(row: ReportRow) -> ReportRow:
-    """Mark a row private. A title that may be a name becomes the contact, which only admins see."""
-    title = row.title
+    """Mark a row private. Its name, or a title that may be one, joins the contact for admins."""
+    title, name = row.title, row.name
     if is_unnamed_emergency(row):
         row = replace(row, categories=(Category.EMERGENCY,))
     if row.titled_by_name and names.may_be_a_person(title) and not _label_asks(title):
-        contact = ", ".join(filter(None, (title, row.contact)))
-        return replace(row, private=True, title="", contact=contact)
-    return replace(row, private=True)
+        title, name = "", title
+    contact = ", ".join(filter(None, (name, row.contact)))
+    return replace(row, private=True, title=title, name="", contact=contact)
 
 
 def _tells_of_a_need(words: str, categories: Iterable[Category], is_someone: bool) -> bool:

@@ -33,8 +33,10 @@ def is_offered(db: Session, site: Site) -> bool:
     return not site.private and (gives_out or has_lines)
 
 
-def write(db: Session, actor: Actor, site_id: int, text: str, now: datetime) -> Site:
-    """Set the amount of each thing that the text names. Other things stay as they are."""
+def write(
+    db: Session, actor: Actor, site_id: int, text: str, now: datetime, *, adds: bool = False
+) -> Site:
+    """Set the amount of each thing that the text names, or add to it. Other things stay."""
     site = keepers.kept_by(db, actor, site_id)
     if site.private:
         raise Refused(_("It is private, so I send nobody there to load."))
@@ -42,6 +44,8 @@ def write(db: Session, actor: Actor, site_id: int, text: str, now: datetime) -> 
     if not (amounts := stock_words.read(text, known)):
         raise Refused(_("Please type your answer as a message."))
     before = {each.thing: each.amount for each in of(db, site)}
+    if adds:
+        amounts = {key: min(n + before.get(key, 0), stock_words.MOST) for key, n in amounts.items()}
     for thing, amount in amounts.items():
         db.merge(Stock(site_id=site.id, thing=thing, amount=amount, at=now))
     lacks.note_supply(db, [thing for thing, n in amounts.items() if n > before.get(thing, 0)])

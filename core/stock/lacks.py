@@ -13,10 +13,13 @@ from core.needs import things
 from core.stock import depots
 from core.stock.demand import Wanted
 from core.stock.depots import Depot
-from core.stock.notices import NothingToBring, ThingsLacking
+from core.stock.notices import NoDepotYet, NothingToBring, ThingsLacking
 from storage.tables import Incident, Lack, Need, Parcel, Report, Visit
+from storage.tables.needs import IS_WAITING
 from storage.values import Travel
 
+WORTH_A_DEPOT = 3  # households that wait for things
+_SUGGESTED = "depot_suggested"  # the incident in which admins were told
 _TOLD = "lacks_told"  # each "incident thing" that admins have heard of since more of it last came
 
 
@@ -57,6 +60,7 @@ def sources(incident: Incident, want: Wanted, sites: Collection[Depot]) -> list[
 
 def review(db: Session, incident: Incident, wanted: Sequence[Wanted], now: datetime) -> None:
     """Note which of the wanted things cannot be had, and tell whoever does not know."""
+    _suggest_a_depot(db, incident)
     known = {each.need_id: each for each in db.exec(select(Lack))}
     if not (wanted or known):
         return
@@ -88,6 +92,17 @@ def note_supply(db: Session, supplied: Collection[str]) -> None:
     """More of these things has come, so their next lack is news again."""
     told = preferences.get(db, _TOLD, [])
     preferences.put(db, _TOLD, [e for e in told if e.partition(" ")[2] not in supplied] or None)
+
+
+def _suggest_a_depot(db: Session, incident: Incident) -> None:
+    if preferences.get(db, _SUGGESTED, None) == incident.id or things.keeps_stock(db):
+        return
+    # Admins hear of medicine as a lack.
+    wanted = things.KEY.in_([each for each in things.every(db) if each != things.MEDICINE])
+    waiting = select(Need.case_id).where(IS_WAITING, Need.incident_id == incident.id, wanted)
+    found = db.exec(waiting.distinct().limit(WORTH_A_DEPOT)).all()
+    if len(found) == WORTH_A_DEPOT and notices.send_admins(db, NoDepotYet()):
+        preferences.put(db, _SUGGESTED, incident.id)
 
 
 def _tell_household(db: Session, case_id: int) -> None:

@@ -20,6 +20,10 @@ class ThingsLacking(Notice):
     things: list[str]
 
 
+class NoDepotYet(Notice):
+    """Tells admins, once in an incident, that a depot would let rounds deliver."""
+
+
 class NothingToBring(Notice):
     """Tells a requester that what they asked for cannot be had now."""
 

@@ -151,7 +151,7 @@ def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShap
         raise Refused(_("The file has over {n:,} features.", n=MOST_FEATURES))
     keys = list(dict.fromkeys(key for _n, each in found for key in each.properties))[:2_000]
     headings, fields = columns.headings_of(keys), ZONE_FIELDS if nameless else FIELDS
-    chosen = {**choices.remembered.get(columns.layout_of(headings), {}), **choices.columns}
+    chosen = {**columns.recalled(choices.remembered, headings), **choices.columns}
     places = columns.corrected(columns.propose(keys, [], fields), headings, chosen, fields)
     coded = [key for key in keys if _CODE_FIELD.fullmatch(fold(key))]
     identifier = cache(partial(namesakes.Identifier, keys))

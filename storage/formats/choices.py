@@ -26,6 +26,7 @@ class Topic(StrEnum):
     COUNTRY = "country"
     COLUMN = "column"
     CONTENT = "content"  # what the file holds
+    NEED = "need"  # what all its households need
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Choices:
     columns: Mapping[str, str] = field(default_factory=dict)  # headings by field; "" for none
     danger: Danger = Danger.NO_ENTRY
     zone_name: str = ""  # for those that the file does not name
+    need: str = ""  # the name of a kind of need that every row has
     # The next two are what Muster knows, and are not asked for.
     remembered: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # columns, by layout
     likely_countries: tuple[str, ...] = ()
@@ -70,6 +72,8 @@ class Choices:
                 return replace(self, sheet=answer)
             case Topic.COUNTRY:
                 return replace(self, country=answer)
+            case Topic.NEED:
+                return replace(self, need=answer)
             case Topic.CONTENT:
                 raise ValueError(topic)  # it is kept with the file, and is no choice of a reader
             case Topic.COLUMN:

@@ -13,6 +13,7 @@ from storage.formats.choices import Axes, Doubt, Question, Topic
 from storage.text import fold, tidy
 
 Places = dict[str, tuple[int, ...]]  # the columns of each field, from 0
+LEAST_SHARED = 2 / 3  # of two files' headings, for them to be of one form
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,36 @@ def headings_of(cells: Sequence[str]) -> list[str]:
 
 
 def layout_of(headings: Sequence[str]) -> str:
-    """Return a digest of the headings, in any order, by which a form's next file is known."""
-    names = sorted(_squashed(each) for each in headings if not re.fullmatch(r"\(\d+\)", each))
-    return hashlib.sha256("|".join(names).encode()).hexdigest()[:24]
+    """Return a digest of each heading, in any order, by which a form's next file is known."""
+    return " ".join(_digest(each)[:8] for each in _names(headings))
+
+
+def recalled(
+    remembered: Mapping[str, Mapping[str, str]], headings: Sequence[str]
+) -> Mapping[str, str]:
+    """Return the columns chosen for the likest earlier file, if it shares most of its headings."""
+    if not remembered:
+        return {}
+    ours = set(layout_of(headings).split())
+
+    def shared(layout: str) -> float:
+        theirs = set(layout.split())
+        return len(ours & theirs) / max(1, len(ours | theirs))
+
+    likest = max(reversed(list(remembered)), key=shared)
+    # An earlier version kept one digest of all the headings.
+    if shared(likest) < 1 and (same := remembered.get(_digest("|".join(_names(headings))))):
+        return same
+    chosen = remembered[likest] if shared(likest) >= LEAST_SHARED else {}
+    return {k: to for k, to in chosen.items() if not to or index_of(headings, to) is not None}
+
+
+def _names(headings: Sequence[str]) -> list[str]:
+    return sorted(_squashed(each) for each in headings if not re.fullmatch(r"\(\d+\)", each))
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 def propose(header: Sequence[str], tags: Sequence[str], fields: Fields) -> Places:

@@ -6,6 +6,7 @@ from typing import Any
 
 from config.language import _
 from storage.formats import (
+    amounts,
     areas,
     columns,
     features,
@@ -84,7 +85,7 @@ def guess(data: bytes, choices: Choices) -> Content:
         if any(each.geometry and not features.point_of(each) for each in found):
             return Content.REGIONS
     sheets = grids(data, choices.sheet, tables.MOST_ROWS)
-    fields = {**volunteers.FIELDS, **report_fields.FIELDS}
+    fields = {**volunteers.FIELDS, **report_fields.FIELDS, "name": volunteers.FIELDS["name"]}
     header = tables.find_header(sheets, fields, [()], choices, any_sheet=True)
     if any("POLYGON" in cell[:30].upper() for row in header.sample[:2] for cell in row):
         return Content.REGIONS
@@ -115,6 +116,8 @@ def guess(data: bytes, choices: Choices) -> Content:
         sheets, residents.FIELDS, residents.REQUIRED, choices, any_sheet=True
     )
     is_register = residents.is_register(as_residents)
+    wanted = (amounts.is_of_amounts(header, n, of_people=True) for n in range(len(header.cells)))
+    events += 2 * any(wanted)
     if is_register and events <= 1:
         return Content.RESIDENTS
     if (is_register and events < _OF_REPORTS["private"]) or (

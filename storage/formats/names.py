@@ -49,6 +49,13 @@ def may_be_a_person(text: str) -> bool:
     )
 
 
+def split_contact(contact: str | None) -> tuple[str, str]:
+    """Part a report's contact into the name that a file put first, and the phones."""
+    parts = (contact or "").split(", ")
+    first = next((n for n, each in enumerate(parts) if re.search(r"\d.*\d|@", each)), len(parts))
+    return ", ".join(parts[:first]), ", ".join(parts[first:])
+
+
 def looks_like_a_phrase(text: str) -> bool:
     """Whether the text is written as a sentence is, with a capital only at its start."""
     words = [word for word in text.split() if word not in _PARTICLES and word not in _OF_A_FAMILY]

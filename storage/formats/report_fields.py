@@ -64,7 +64,8 @@ FIELDS = {
         "#affected",
         r"\b(how many|(number|no) of|(nombre|nbre|nbr?|combien|numero)( de)?|cuantas|kantite"
         r"|konbyen) (people|persons|personnes|personas|moun)\b",
-        last_resort=r"^(how many|combien|cuant[oa]s|konbyen)$",
+        last_resort=r"^(how many|combien|cuant[oa]s|konbyen|occupants|(household|family|hh) size)$"
+        r"|^(how many|number|no|people) (live |living )?(in|at) (the )?(house|home|family)",
     ),
     "phone": Field(
         N_("Phone"),
@@ -75,6 +76,9 @@ FIELDS = {
         r"|whatsapp|contact number)\d?\b|電話|手機|هاتف)",
         joins=True,
     ),
+    # These two are found by their cells as well as their headings.
+    "name": Field(N_("Name"), "full name", joins=True),
+    "quantity": Field(N_("Amount needed"), "amount needed", joins=True),
     "status": Field(
         N_("Status"),
         "belief, post status, status, statut, etat, estado, estati, "

@@ -10,7 +10,8 @@ from functools import partial
 
 from config.errors import Refused
 from config.language import _
-from storage.formats import cases, columns, crisis_cleanup, dates, names, phones, places
+from storage.formats import amounts, cases, columns, crisis_cleanup, dates, names, phones, places
+from storage.formats.amounts import Amount
 from storage.formats.cases import YES, CaseCells
 from storage.formats.categories import has_ushahidi_numbers, read_categories
 from storage.formats.choices import Choices, DateOrder
@@ -25,7 +26,7 @@ from storage.values import Belief, Category, Position
 
 MOST_REPORTS = 250_000
 LONGEST_TEXT = 10_000
-LONGEST_CONTACT = 200
+LONGEST_CONTACT, LONGEST_NAME = 200, 80
 
 REQUIRED = (("latitude", "longitude"), ("coordinates",), ("location",))
 
@@ -34,6 +35,14 @@ _OF_A_PERSON = re.compile(r"\b(e ?mail|age|sex|gender|birth|surname|(first|last)
 _WHO = re.compile(
     r"^((full|first|last|contact|resident|client|patient|your) )?name$"
     r"|^(who|caller|resident|client|patient|nom( complet)?|nombre( completo)?|non|姓名|الاسم)$"
+)
+_OF_A_NAME = re.compile(
+    rf"{_WHO.pattern}|^(surname|head of household|(family|household|householder)( name)?"
+    r"|beneficiary|recipient|famille|nom de famille|familia|apellidos?|fanmi|戶長|户主|الاسرة)$"
+)
+_OF_HOUSEHOLDS = re.compile(
+    r"\b(households?|householder|family|hh size|in (the )?house|beneficiary|famille|menage|familia"
+    r"|hogar|fanmi)\b|戶長|户主|الاسرة"
 )
 _OF_THE_MAP = r"^(fid|objectid|shape\b.*|lat(itude)?|lon(gitude)?|x|y)$"
 _NOT_OF_THE_REPORT = re.compile(f"{_WHO.pattern}|{_OF_A_PERSON.pattern}|{_OF_THE_MAP}")
@@ -71,6 +80,8 @@ class ReportRow:
     lists_needs: bool = field(default=False, compare=False)
     titled_by_name: bool = field(default=False, compare=False)  # the column is headed “name”
     case: CaseCells | None = None  # from a table of cases
+    name: str = field(default="", compare=False, repr=False)  # kept only if it asks for help
+    amounts: tuple[Amount, ...] = ()
     # The rest come from Muster's own exports.
     resolved_at: datetime | None = None
     visited_at: datetime | None = None
@@ -86,6 +97,7 @@ class ReportFile(Parsed):
     unknown_categories: list[str]  # counted as Other
     # Rows whose only fault is their place, by that fault. They are not among the `rows`.
     misplaced: dict[str, ReportRow] = field(default_factory=dict)
+    need: str = ""  # that every row has, by the admin's word
 
 
 def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
@@ -95,7 +107,7 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
         raise Refused(_("The file has a header but no reports."))
     order = choices.dates or dates.settle_order(_dates_in(table))
     in_utc = bool(re.search(r"\b(utc|gmt|submission time)\b", fold(table.heading("date"))))
-    reader = _Reader(table, places.Locator(table, choices), order, in_utc)
+    reader = _Reader(table, places.Locator(table, choices), order, in_utc, choices.need)
     rows, faults, misplaced = [], [], {}
     for row in table.rows:
         report, fault = reader.read(row)
@@ -110,7 +122,10 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
         shown = ", ".join(statuses[:5] + ["…"] * (len(statuses) > 5))
         remarks.append(_("Unknown statuses, which close no report: {names}.", names=shown))
     remarks += reader.remarks
-    return ReportFile(rows, unknown, misplaced, faults=faults, remarks=remarks, **parsed)
+    if reader.has_gallons:
+        remarks.append(_("Gallons are taken as US gallons, of 3.8 litres."))
+    need = choices.need
+    return ReportFile(rows, unknown, misplaced, need, faults=faults, remarks=remarks, **parsed)
 
 
 def key_of(source_id: str, position: Position | None, more: str = "") -> str:
@@ -136,12 +151,12 @@ def content_key(
 
 def _complete(header: Header) -> Places:
     """Find the columns for the place, the title and the text that the headings left open."""
-    found = _with_title(header, places.complete(header))
+    found = _with_name(header, _with_title(header, _with_phone(header, places.complete(header))))
     if of_cases := cases.columns_in(header):
         return {
             name: held for name, held in found.items() if held not in of_cases.values()
         } | of_cases
-    found |= crisis_cleanup.columns_in(header)
+    found |= crisis_cleanup.columns_in(header) or _amounts_in(header, found)
     if "description" in {*found, *header.chosen}:
         return found
     # Under a heading that is not known, sentences may still tell of someone in danger.
@@ -157,6 +172,48 @@ def _complete(header: Header) -> Places:
     return found | {"description": sentences} if sentences else found
 
 
+def _free(header: Header, found: Places) -> list[int]:
+    taken = {n for held in found.values() for n in held}
+    return [n for n in range(len(header.cells)) if n not in taken]
+
+
+def _with_phone(header: Header, found: Places) -> Places:
+    """Take “Ph” and the like for the phone if the cells bear it out, since it may be acidity."""
+    for n in () if "phone" in {*found, *header.chosen} else _free(header, found):
+        if re.fullmatch(r"(ph|cell|mob)( no)?", fold(header.cells[n])):
+            cells = header.column(n)
+            if 2 * sum(bool(phone_number(each)) for each in cells) > len(cells):
+                return found | {"phone": (n,)}
+    return found
+
+
+def _with_name(header: Header, found: Places) -> Places:
+    """Take the columns that are headed as people's names, unless they hold numbers."""
+
+    def holds_names(n: int) -> bool:
+        cells = header.column(n)
+        return 2 * sum(bool(re.search(r"\d", each)) for each in cells) <= len(cells)
+
+    headed = (n for n in _free(header, found) if _OF_A_NAME.match(fold(header.cells[n])))
+    held = tuple(filter(holds_names, headed))
+    return found | {"name": held} if held and "name" not in {*found, *header.chosen} else found
+
+
+def _amounts_in(header: Header, found: Places) -> Places:
+    if "quantity" in header.chosen:
+        return {}
+    of_people = bool({"name", "phone"} & found.keys()) or _lists_needs(header)
+    more = (
+        n for n in _free(header, found) if amounts.is_of_amounts(header, n, of_people=of_people)
+    )
+    held = (*found.get("quantity", ()), *more)
+    return {"quantity": held} if held else {}
+
+
+def _lists_needs(header: Header) -> bool:
+    return any(_WHAT_IS_ASKED.search(fold(each)) for each in header.cells)
+
+
 def _with_title(header: Header, found: Places) -> Places:
     """Take a column headed “name” as the title, unless it seems to hold people's names."""
     name = columns.index_of(header.headings, "name")
@@ -167,7 +224,7 @@ def _with_title(header: Header, found: Places) -> Places:
     describes_people = any(_OF_A_PERSON.search(fold(each)) for each in header.headings)
     if describes_people or "phone" in {*found, *header.chosen}:
         people = sum(not names.looks_like_a_phrase(each) for each in cells)
-    elif "location" in found:
+    elif "location" in found or _lists_needs(header) or _amounts_in(header, found):
         people = sum(names.may_be_a_person(e) and not names.looks_like_a_phrase(e) for e in cells)
     else:
         people = sum(map(names.looks_like_a_person, cells))
@@ -177,7 +234,9 @@ def _with_title(header: Header, found: Places) -> Places:
 class _Reader:
     """Reads a table's rows in turn, and collects what it could not understand."""
 
-    def __init__(self, table: Table, locator: places.Locator, order: DateOrder, utc: bool) -> None:
+    def __init__(
+        self, table: Table, locator: places.Locator, order: DateOrder, utc: bool, need: str
+    ) -> None:
         self.locator, self.order, self.in_utc = locator, order, utc
         self.unknown: set[str] = set()  # categories
         self.unknown_statuses: dict[str, None] = {}
@@ -188,9 +247,23 @@ class _Reader:
         self.versions: dict[str, dict[int, int]] = {}
         headings, title = list(map(fold, table.header.cells)), fold(table.heading("title"))
         self.people_heading = table.heading("people")[:60]
-        self.has_names = any(_WHO.match(each) for each in headings if each != title)
-        self.lists_needs = any(map(_WHAT_IS_ASKED.search, headings))
         self.titled_by_name = title == "name" and "title" not in table.header.chosen
+        is_title_a_name = title != "name" and _OF_A_NAME.match(title)
+        self.name_field = "title" if is_title_a_name and "name" not in self.mapped else "name"
+        held = table.header.places.get("quantity", ())
+        self.amounts = {n: amounts.column(table.header.cells[n]) for n in held}
+        self.has_gallons = False
+        is_to_serve = bool(need or self.amounts)
+        self.lists_needs = is_to_serve or _lists_needs(table.header)
+        self.lists_needs |= "category" not in self.mapped and any(
+            map(_OF_HOUSEHOLDS.search, headings)
+        )
+        self.has_names = is_to_serve or self.name_field in self.mapped
+        self.has_names |= any(_WHO.match(each) for each in headings if each != title)
+        # A home with no phone is still a home. Muster's own files say which rows are requests.
+        if "phone" in self.mapped and "key" not in self.mapped:
+            with_phones = sum(bool(row.cells.given("phone")) for row in table.rows)
+            self.has_names |= with_phones > (0 if self.lists_needs else len(table.rows) / 2)
         self.by_number = has_ushahidi_numbers(row.cells["category"] for row in table.rows)
         used = {n for held in table.header.places.values() for n in held}
         self.described = {
@@ -287,7 +360,24 @@ class _Reader:
             written=row.written,
             lists_needs=self.lists_needs,
             titled_by_name=self.titled_by_name,
+            name=tidy(cells.given(self.name_field))[:LONGEST_NAME],
+            amounts=self._amounts(row) if self.amounts else (),
         )
+
+    def _amounts(self, row: TableRow) -> tuple[Amount, ...]:
+        """Read a row's amounts. In a lone column, an empty cell is the usual amount."""
+        written, found = row.written.split(CELL_BREAK), []
+        for n, column in self.amounts.items():
+            cell = given(written[n]) if n < len(written) else ""
+            amount = Amount(column.thing or column.heading, None)
+            try:
+                amount = amounts.read(cell, column) if cell else amount
+                self.has_gallons |= bool(cell) and amounts.is_in_gallons(cell, column)
+            except Refused as fault:
+                self.remarks.append(without(row.number, FIELDS["quantity"], fault))
+            if cell or len(self.amounts) == 1:
+                found.append(amount)
+        return tuple(found)
 
     def _text(self, row: TableRow) -> str:
         """Join the description with whatever a map's table says that no field holds."""

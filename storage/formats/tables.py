@@ -186,8 +186,8 @@ def _candidates(grid: Grid, fields: Fields, choices: Choices) -> Iterator[Header
             continue
         if cells[0].startswith("#") and cells is not tags and not any(cells[1:]):
             continue
-        layout = columns.layout_of(columns.headings_of(cells))
-        chosen = {**choices.remembered.get(layout, {}), **choices.columns}
+        earlier = columns.recalled(choices.remembered, columns.headings_of(cells))
+        chosen = {**earlier, **choices.columns}
         sample = [row for row in head[n + 1 :] if not is_filler(row)]
         places = columns.propose([] if cells is tags else cells, tags, fields)
         yield Header(grid, n + grid.first, cells, places, chosen, sample)

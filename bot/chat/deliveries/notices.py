@@ -12,7 +12,7 @@ from bot.text.recipient import Recipient
 from config.language import _
 from core.needs import templates, things
 from core.stock import demand, lacks, parcels
-from core.stock.notices import ComesDaily, NothingToBring, TakeBack, ThingsLacking
+from core.stock.notices import ComesDaily, NoDepotYet, NothingToBring, TakeBack, ThingsLacking
 from storage.tables import Assignment, Need, Report, Site
 
 
@@ -37,6 +37,16 @@ def things_lacking(reader: Recipient, notice: ThingsLacking) -> Iterable[Part]:
         lines = (f"• {delivery_lines.lacking(reader.db, each)}" for each in found)
         text = terms.lines(*lines, _(delivery_lines.WHAT_TO_DO))
         yield Text(text, _("Nothing to deliver"), [[button(_("Shelters and sites"), "sites", 0)]])
+
+
+@renders(NoDepotYet, for_admins=True)
+def no_depot_yet(reader: Recipient, notice: NoDepotYet) -> Iterable[Part]:
+    if not things.keeps_stock(reader.db):
+        text = _(
+            "Households are waiting for things, and I can only send visitors. With a depot, rounds "
+            "deliver. Tell me what you have, such as “church hall has 250 litres of water”."
+        )
+        yield Text(text, buttons=[[button(_("Add a depot"), "add_depot")]])
 
 
 @renders(NothingToBring)

@@ -172,7 +172,8 @@ def usual_headcount(scene: StepContext) -> int:
 
 
 def _headcounts(scene: StepContext) -> Labels:
-    return {USUAL: _("About {n} (usual)", n=usual_headcount(scene))} | {n: str(n) for n in (5, 30)}
+    usual = _("About {n} (usual)", n=usual_headcount(scene))
+    return {USUAL: usual, 5: "5", 30: "30", 0: _("None: we only serve requests")}
 
 
 def ask_for_the_middle(scene: StepContext) -> str:
@@ -199,7 +200,7 @@ def steps(*, file_too: bool) -> tuple[Step, ...]:
         Step(
             "people",
             N_("How many people are needed to look it over? Press one, or type a number."),
-            Number(1, surveys.MOST_PEOPLE, _headcounts),
+            Number(0, surveys.MOST_PEOPLE, _headcounts),
             is_drawn,
         ),
     )

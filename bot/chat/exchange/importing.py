@@ -18,7 +18,7 @@ from config.language import N_, _
 from core import authority, tasks, transactions
 from core.alerts import intake
 from core.authority import Actor
-from core.exchange import imports, pending_files, previews
+from core.exchange import imports, listed_needs, pending_files, previews
 from core.exchange.previews import Preview
 from core.incidents import map_imports
 from core.maps import osm
@@ -123,15 +123,18 @@ def _show_preview(turn: Turn, seen: Preview) -> None:
     assert seen.content
     tally, at = seen.tally, (seen.held_id, seen.version)
     go = _("Import the other rows") if tally and tally.faults else _("Import")
+    may_say = bool(tally and tally.needs)
     turn.show(
         terms.lines(
             import_results.preview(tally) if tally else seen.refusal,
+            _(import_results.WHAT_THEY_NEED) if may_say and not seen.choices.need else None,
             "",
             seen.file and import_results.mapping(seen.content, seen.file),
         ),
         heading=f"{seen.name} · {_(READ_AS[import_results.read_how(seen)])}",
         buttons=[
             [button(go, "import_now", *at) if tally and tally.does_anything else None],
+            [button(_("They all need…"), "import_need", *at) if may_say else None],
             [
                 button(_("Change columns"), "import_columns", *at) if seen.file else None,
                 button(_("It is something else"), "import_as", *at),
@@ -208,6 +211,13 @@ COLUMNS = Conversation(
     came_from=("import_again", "held_id"),
     for_admins=True,
 )
+NEED = Conversation(
+    "import_need",
+    (Step("answer", N_("What do they all need?"), _OptionReader()),),
+    _save_answer,
+    came_from=("import_again", "held_id"),
+    for_admins=True,
+)
 CONTENT = Conversation(
     "import_as",
     (Step("content", N_("What does the file hold?"), OneOf(READ_AS)),),
@@ -243,6 +253,15 @@ def change_columns(turn: Turn, held_id: int, version: int) -> None:
     COLUMNS.begin(
         turn, held_id=held_id, content=file.content, topic=Topic.COLUMN, headings=file.headings
     )
+
+
+@admin_action("import_need")
+def say_what_they_need(turn: Turn, held_id: int, version: int) -> None:
+    file = pending_files.own(turn.db, turn.actor, held_id, version)
+    options = listed_needs.choices(turn.db)
+    if pending_files.choices_of(file).need:
+        options[""] = _("None of them")
+    NEED.begin(turn, held_id=held_id, topic=Topic.NEED, field="", options=options)
 
 
 @admin_action("import_as")

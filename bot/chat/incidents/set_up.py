@@ -61,7 +61,10 @@ def _review(scene: StepContext) -> str:
             where += f" ({terms.some(parts, 12)})"
         elif answers["sectors"] > 1:
             where += _(", in {n} sectors", n=answers["sectors"])
-        where += _(", for about {people}", people=terms.people(people))
+        if people:
+            where += _(", for about {people}", people=terms.people(people))
+        else:
+            where += _(", with no survey")
     return terms.lines(
         f"{opening.name} ({_(terms.DISASTERS[opening.kind]).lower()})",
         _("Area: {where}", where=where),

@@ -16,12 +16,14 @@ from bot.chat.talk import compose, relay
 from bot.text import report_cards, terms
 from config.language import N_, _, speaking
 from core import distress_words
+from core.deliveries import question_words
 from core.field import tours
 from core.messages import filing as message_filing
 from core.messages import hearing
 from core.people import languages
 from core.reports.additions import Message
 from core.reports.kinds import NEEDS, SIGHTS
+from storage.tables import Message as StoredMessage
 from storage.tables import Person, Progress, Report
 from storage.values import MessageKind
 
@@ -145,7 +147,7 @@ def _opening(turn: Turn, words: str = "", kinds: Collection[MessageKind] = ()) -
     """Build a conversation's first answers, with a message of these kinds that was just sent."""
     answers: Answers = {"name": turn.profile_name, "kept": []}
     earlier = hearing.just_sent(turn.db, turn.actor, turn.now) if kinds else None
-    if earlier and earlier.kind in kinds:
+    if earlier and earlier.kind in kinds and not _is_an_admins_aside(turn, earlier):
         answers["message"] = earlier.id  # it goes on waiting until a report holds it
         for each in message_filing.as_additions(turn.db, earlier):
             keep(answers, each)
@@ -154,6 +156,15 @@ def _opening(turn: Turn, words: str = "", kinds: Collection[MessageKind] = ()) -
     if words and words not in (each["text"] for each in answers["kept"]):
         answers["kept"].append({"text": words})
     return answers | ({"sent_at": turn.sent_at.isoformat()} if turn.sent_at else {})
+
+
+def _is_an_admins_aside(turn: Turn, message: StoredMessage) -> bool:
+    """Whether it is only an admin's own note or question, which tells of no household."""
+    if not turn.person.is_admin or message.is_danger or message.position:
+        return False
+    if any(each.medium for each in message_filing.as_additions(turn.db, message)):
+        return False
+    return message.kind is MessageKind.OTHER or question_words.is_calm_question(message.text)
 
 
 def take_help_words(turn: Turn, said: Input) -> bool:

@@ -6,10 +6,11 @@ from bot.chat.engine import actions
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
 from bot.chat.reports.next_steps import Steps
-from bot.text import report_cards, terms
+from bot.text import account_lines, report_cards, terms
 from bot.text.buttons import PAGE, back, badge, button, in_rows, pager
 from bot.text.report_cards import PILES, ReportRef
 from config.language import _
+from core.deliveries import account
 from core.home_work import backlog
 from core.messages import queue as messages
 from core.reports import additions, cases, queue
@@ -42,6 +43,7 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
         buttons=[
             [badge(_("Sort messages"), partial(messages.count, turn.db), "sort")],
             [badge(_("Waiting work"), partial(backlog.count, turn.db), "waiting_work", 0)],
+            [button(_(account_lines.TITLE), "had_what") if account.is_in_use(turn.db) else None],
             *(
                 [button(_label(each), "card", ReportRef.of(each, pile, place))]
                 for place, each in enumerate(shown[:PAGE], page * PAGE)

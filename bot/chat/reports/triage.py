@@ -51,6 +51,7 @@ def _register_decision(name: str, decide: Callable[..., None]) -> None:
 _register_decision("verify", triage.verify)
 _register_decision("reject_now", triage.reject)
 _register_decision("resolve", triage.resolve)
+_register_decision("make_request", triage.make_request)
 _register_decision("reopen", triage.reopen)
 _register_decision("keep_apart", triage.keep_apart)
 
@@ -152,8 +153,8 @@ def _preview_merge(turn: Turn, answers: Answers) -> None:
 
 
 def _move(turn: Turn, answers: Answers) -> None:
-    at = ReportRef(answers["at"])
-    triage.move(turn.db, turn.actor, at.seen, match_of(answers["place"]).position, turn.now)
+    at, to = ReportRef(answers["at"]), match_of(answers["place"])
+    triage.move(turn.db, turn.actor, at.seen, to.position, turn.now, accuracy_m=to.accuracy_m)
     queue.card(turn, at)
 
 

@@ -140,6 +140,11 @@ def add(turn: Turn) -> None:
     ADD.begin(turn)
 
 
+@admin_action("add_depot")
+def add_depot(turn: Turn) -> None:
+    ADD.open_at(turn, "name", {"kind": SiteKind.DEPOT.value}).ask()
+
+
 def take_words(message: Received) -> bool:
     """Take "open a shelter at Hill school": its kind and name are known, and its place is shown."""
     turn, ways = message.turn, (N_("add a shelter"), N_("open a shelter"))

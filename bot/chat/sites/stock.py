@@ -10,12 +10,12 @@ from bot.chat.engine.conversation import Answers, Conversation, Prompt, Step, St
 from bot.chat.engine.readers import OneOf, Words
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
-from bot.chat.sites import cards
+from bot.chat.sites import cards, stock_offers
 from bot.text import delivery_lines
 from config.language import N_, _
 from core import work_kinds
 from core.needs import things
-from core.sites import directory, keepers, stock_words, whiteboard
+from core.sites import directory, keepers, stock_notes, stock_words, whiteboard
 from storage.tables import Site
 
 
@@ -72,15 +72,25 @@ def ask(turn: Turn, site_id: int) -> None:
 def take_lines(message: Received) -> bool:
     """Take “water 400” and the like from a keeper or an admin."""
     turn, text = message.turn, message.said.text
-    if not (re.search(r"\d", text) and re.search(r"[^\W\d]", text)) or message.talk:
+    is_offered = message.talk and message.talk.conversation is stock_offers.OFFER
+    is_asked = message.talk and not (is_offered and message.talk.step.key == "do")
+    if not (re.search(r"\d", text) and re.search(r"[^\W\d]", text)) or is_asked:
         return False
+    # The words may as well be meant for a stop, or for a report that they have just made.
+    if (work := message.at_work) and not work_kinds.job_of(turn.db, work):
+        return False
+    known = things.every(turn.db)
+    if note := stock_notes.read(text, known) if turn.person.is_admin else None:
+        is_plain = not (note.site or note.is_more or message.report_in_hand or is_offered)
+        if not (is_plain and any(whiteboard.is_offered(turn.db, e) for e in _theirs(turn))):
+            stock_offers.begin(message, note)
+            return True
+        text = note.lines
     try:
-        stock_words.read(text, things.every(turn.db))
+        stock_words.read(text, known)
     except stock_words.Unread:
         return False
-    # The words may as well be meant for a report that they have just made, or for a stop.
-    sites, work = _theirs(turn), message.at_work
-    if not sites or message.report_in_hand or (work and not work_kinds.job_of(turn.db, work)):
+    if not (sites := _theirs(turn)) or message.report_in_hand:
         return False
     if len(sites) == 1 and whiteboard.is_offered(turn.db, sites[0]):
         _save(turn, {"site": sites[0].id, "lines": text})

@@ -36,6 +36,7 @@ _PLAIN = {
     "reject": triage.reject,
     "resolve": triage.resolve,
     "reopen": triage.reopen,
+    "make_request": triage.make_request,
     "keep_apart": triage.keep_apart,
 }
 
@@ -98,7 +99,8 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
             with visit.site.database.read() as db:
                 was = cases.look_up(db, visit.actor, seen.report_id).position
                 match = places.read(db, form, was=was)
-            visit.do(triage.move, seen, _valid(form, match).position)
+            to = _valid(form, match)
+            visit.do(partial(triage.move, accuracy_m=to.accuracy_m), seen, to.position)
         case "merge":
             twin = triage.Seen(number(form["twin"]), number(form["twin_version"]))
             visit.do(triage.merge, seen, twin)

@@ -258,6 +258,7 @@ CASES = [
     ("reference", after(admin, file_report), "R1", "R1"),
     ("order to an area", admin, "Evacuate town now", "LEAVE NOW: Town"),
     ("admin's shortcut", admin, "open a shelter", "What kind of site"),
+    ("who has had what", admin, "who has had water?", "No delivery has been recorded"),
     ("shelter at a place", admin, "open a shelter at Hill school", "Where is it?"),
     ("state of a site", admin_with_a_shelter, "the school is full", "Shelter: full"),
     ("sign-up words", after(stranger, file_report), "I want to volunteer", "18 or over"),

@@ -71,7 +71,8 @@ MAY = [
         duty duty_of duty_regions on_duty serve serve_all
         end_alert end_alert_now keep_alert held_alerts held_alert accept_alert
         web call_languages call_in hand_back_sos keep_sos
-        export files import_again import_as import_back import_columns import_drop import_now
+        export files import_again import_as import_back import_columns import_drop import_need
+        import_now
         undo_import undo_import_now
         end_sos end_sos_now field field_map lift_zone mark_zone recall_all recall_all_now
         recall_from sos take_sos try_again zone zone_at_report zone_at_stop zone_of_alert zones
@@ -112,7 +113,7 @@ MAY = [
     (DESK, "walk_in_party"),
     (ADMINS, "reserve_job reserve_now job_supplied equipment item add_item ask_who_has"),
     (set(ROLES), "ring_no_more"),
-    (ADMINS, "case_things every_day how_much"),
+    (ADMINS, "case_things every_day how_much add_depot had_what who_has_had make_request"),
     (ADMINS | {"member"}, "site_stock"),
     ({"member"}, "brought_back"),
     (set(ROLES), "end_daily"),
@@ -202,7 +203,7 @@ REFUSED = [
     ("no longer held", ALL, "accept_alert held_alert"),
     ("web server is not running", ALL, "announce console public_contact public_map web"),
     ("imported or dropped", ALL, """
-        import_again import_as import_back import_columns import_drop import_now
+        import_again import_as import_back import_columns import_drop import_need import_now
     """),
     ("no longer waiting", ALL, "keep_map use_map"),
     ("regions have changed", ALL, "redraw redraw_now"),

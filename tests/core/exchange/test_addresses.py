@@ -31,7 +31,19 @@ def positions(site, content):
     return [each.position for each in rows if each.position]
 
 
-@pytest.mark.parametrize("content", TABLES)
+def test_a_report_is_placed_as_its_typed_address_would_be_and_keeps_how_far_off(site):
+    town = maps.small_town(site.open().region().database.path.parent)
+    typed = ("502 oak st", "504 Oak Stret", "506 Oak Street", "9999 Oak Street")
+    rows = "\n".join(("address", *typed, "506 Oak Street Elsewhereton"))
+    assert "somewhere on their street: row 5." in " ".join(
+        load(site, Content.REPORTS, rows).remarks
+    )
+    found = [(each.position, each.accuracy_m) for each in site.rows(Report)]
+    by_hand = [search.find(town, each)[0] for each in typed]
+    assert found == [*((each.position, each.accuracy_m) for each in by_hand), (None, None)]
+
+
+@pytest.mark.parametrize("content", [each for each in TABLES if each is not Content.REPORTS])
 def test_an_import_places_only_what_the_map_is_sure_of(site, content):
     town = maps.small_town(site.open().region().database.path.parent)
     assert "on the map: 1 (row 2)" in " ".join(load(site, content).remarks)
@@ -47,7 +59,10 @@ def test_waiting_rows_are_placed_when_a_map_arrives(site, content, monkeypatch):
     assert not positions(site, content)
     town = maps.small_town(site.database.path.parent)
     addresses.place_waiting(site.database, site.clock())
-    assert positions(site, content) == [search.find(town, "502 Oak Street")[0].position]
+    sure, *rough = positions(site, content)
+    assert sure == search.find(town, "502 Oak Street")[0].position
+    assert len(rough) == sum(bool(each.accuracy_m) for each in site.rows(Report))
+    assert len(rough) == 2 * (content is Content.REPORTS)
 
 
 def test_an_address_does_not_move_a_resident_who_has_a_pin(site):
