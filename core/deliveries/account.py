@@ -57,7 +57,7 @@ def page(db: Session, actor: Actor, state: State | None, skip: int, most: int) -
     """List the cases in one state, or in the first that has any. Those who had some come first."""
     authority.require_admin(db, actor)
     incident = current.latest(db) or current.require(db)
-    of_case = {
+    of_case: dict[int, State] = {
         id_: State.OPEN if each.state is State.PLANNED else each.state
         for id_, each in states.in_incident(db, incident).items()
     }

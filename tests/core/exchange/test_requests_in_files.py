@@ -69,7 +69,7 @@ def test_a_resident_s_name_is_no_title_and_every_phone_is_kept_for_admins(town):
     load(town, CLEAN_UP)
     pat, lee = town.rows(Report)
     assert (pat.title, pat.text, pat.private) == ("", "Pump the cellar", True)
-    assert pat.contact == "319-555-0101, 319-555-0188"
+    assert pat.contact == "Pat Example, 319-555-0101, 319-555-0188"
     assert pat.is_open and not lee.is_open
     assert_no_default_export_tells(town)
     assert "319-555-0188" in exported(town, personal=True)

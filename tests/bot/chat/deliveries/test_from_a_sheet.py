@@ -4,7 +4,7 @@ import pytest
 
 from core.needs import things
 from core.sites import stock_notes
-from storage.tables import Need, Report, Site
+from storage.tables import Need, Region, Report, Site, Stop
 from tests.support.deliveries import ask, stock
 from tests.support.site import at
 
@@ -87,3 +87,24 @@ def test_an_admins_notes_and_questions_become_no_request(world):
     owner.say("is the van back?")
     world.wait(6, step=3)
     assert len(world.rows(Report)) == 1
+
+
+def test_an_incident_that_only_serves_requests_has_no_survey(world):
+    owner = world.owner()
+    owner.press("Set up")
+    owner.say("Water for homes")
+    owner.press("Flood")
+    owner.share_contact()
+    owner.say("911")
+    owner.share_location(at(0))
+    owner.say("2 km")
+    owner.go("4 sectors", "None: we only serve requests")
+    assert "with no survey" in owner.heard
+    owner.press("Start")
+    assert len(world.rows(Region)) == 4 and not world.rows(Stop)
+    ask(world, at(1))
+    ana, _bo = world.volunteer("Ana"), world.volunteer("Bo")
+    world.round()
+    assert ana.find("Accept")
+    owner.say("/status")
+    assert "Waiting for help: 1" in owner.heard
