@@ -117,4 +117,4 @@ def show(
 
 def _label(report: Report) -> str:
     mark = "🚨 " if report.is_emergency and report.is_open else ""
-    return f"{mark}{report.reference} {report_cards.gist(report)}"
+    return f"{mark}{report.reference} {report_cards.named_gist(report)}"

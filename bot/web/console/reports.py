@@ -44,9 +44,9 @@ _PLAIN = {
 @router.get("")
 def listed(visit: Admin, pile: Pile = Pile.TO_DO, page: Page = 0) -> Response:
     with visit.site.database.read() as db:
-        found = queue.listed(db, visit.actor, pile, page * PAGE, PAGE)
+        found, now = queue.listed(db, visit.actor, pile, page * PAGE, PAGE), visit.site.now()
         rows = [
-            (each, report_cards.gist(each, 120), report_cards.source(db, each, visit.site.now()))
+            (each, report_cards.named_gist(each, 120), report_cards.source(db, each, now))
             for each in found
         ]
         counts = {each: queue.count(db, each) for each in Pile}

@@ -25,6 +25,8 @@ def test_the_preview_asks_what_they_need_and_columns_outlast_a_new_one(world):
     assert [each.kind.value for each in world.rows(Need)] == ["water"] * 2
     owner.say("R2")
     assert "Name: Lee." in owner.heard
+    owner.say("/reports")
+    assert "Ruiz: " in owner.heard
 
 
 def test_an_admin_makes_a_sighting_a_request(world):
