@@ -30,6 +30,7 @@ from core.reports import (
 from core.reports.queue import Pile
 from core.rounds import delays
 from core.rounds.delays import Why
+from storage.formats.names import split_contact
 from storage.tables import (
     Addition,
     Assignment,
@@ -114,6 +115,14 @@ def title(report: Report) -> str:
 def gist(report: Report, most: int = 90) -> str:
     said = (report.title if report.import_id else report.title and _(report.title), report.text)
     return terms.clip(tidy(": ".join(filter(None, said))), most) or terms.category(report.kind)
+
+
+def named_gist(report: Report, most: int = 90) -> str:
+    """Give a report's first words after the name that its file gave. It is only for admins."""
+    name = split_contact(report.contact)[0] if report.import_id else ""
+    if not name or name == report.title:
+        return gist(report, most)
+    return terms.clip(f"{name}: {gist(report, most)}", most)
 
 
 def gist_and_latest(db: Session, report: Report) -> str:
@@ -234,7 +243,7 @@ def line(db: Session, report: Report, now: datetime) -> str:
         terms.clock(cases.incident_of(db, report), at, now) if at else None,
         f"[{', '.join(filter(None, marks))}]" if any(marks) else None,
     )
-    words = (gist(report, 60 if later else 110), *(terms.quoted(tidy(e), 55) for e in later))
+    words = (named_gist(report, 60 if later else 110), *(terms.quoted(tidy(e), 55) for e in later))
     return " ".join(filter(None, (*head, *words)))
 
 
@@ -251,10 +260,11 @@ def source(db: Session, report: Report, now: datetime) -> str:
     if report.device_id:
         name = db.get_one(Device, report.device_id).name
         return _("From the device {name}, {time}.", name=name, time=when)
-    if report.import_id and report.contact:
-        return _("From a file, {time}. Phone: {phone}", time=when, phone=report.contact)
     if report.import_id:
-        return _("From a file, {time}.", time=when)
+        name, number = split_contact(report.contact)
+        named = _("Name: {name}.", name=name) if name else None
+        ring = _("Phone: {phone}", phone=number) if number else None
+        return " ".join(filter(None, (_("From a file, {time}.", time=when), named, ring)))
     passed_on = select(Message).where(Message.source != MessageSource.CHAT)
     if message := db.exec(passed_on.where(Message.report_id == report.id)).first():
         phone = _("Phone: {phone}", phone=report.contact) if report.contact else ""

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -17,7 +17,15 @@ from config.errors import Refused
 from config.language import N_, _
 from core import preferences
 from core.authority import Actor
-from core.exchange import addresses, case_edits, case_rows, matching, staging, swapped_axes
+from core.exchange import (
+    addresses,
+    case_edits,
+    case_rows,
+    listed_needs,
+    matching,
+    staging,
+    swapped_axes,
+)
 from core.exchange.import_summary import ImportSummary, first_few
 from core.geometry import Points
 from core.households import vulnerability
@@ -42,12 +50,12 @@ class Plan:
 
 def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Plan:
     file, new_kinds, unknown_words = case_rows.prepared(db, file)
+    file = listed_needs.given(db, file)
     found = matching.classify(db, incident, file, now)
-    on_map = addresses.on_map(db, (row.place for row in found.new if not row.position))
+    approximate = [row.number for row in found.new if row.position and row.accuracy_m]
+    on_map = addresses.near_on_map(db, (row.place for row in found.new if not row.position))
     by_address = [row.number for row in found.new if not row.position and row.place in on_map]
-    found.new[:] = [
-        row if row.position else replace(row, position=on_map.get(row.place)) for row in found.new
-    ]
+    found.new[:] = [addresses.placed(row, on_map) for row in found.new]
     regions = region_lookup.regions_of(db, incident.id)
     placed = [row for row in found.new if row.position]
     points = Points.of(row.position for row in placed)
@@ -88,7 +96,7 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     )
     private = [row.number for row in found.new if row.private]
     tally.note(N_("Requests for help, kept private: {n:,} ({rows})."), private)
-    approximate = [row.number for row in placed if row.accuracy_m]
+    listed_needs.explain(db, file, found.new, tally)
     tally.note(N_("Approximate, since the link has no pin: {rows}."), approximate)
     suspects = [row.number for row in outside if row.number in written]
     text = N_("These would be in a region if latitude and longitude were swapped: {rows}.")
@@ -97,6 +105,8 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     tally.note(text, sorted(ended))
 
     tally.note(addresses.PLACED, by_address)
+    from_links = set(approximate)
+    addresses.note_rough(tally, [row for row in placed if row.number not in from_links])
     wanted = [row for row in waiting if row.place][: addresses.MOST]
     sought = {row.number for row in wanted} if preferences.address_search(db) else set()
     text = N_("With only an address: {n:,} ({rows}). I look them up in the background.")
@@ -112,8 +122,6 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     if unknown_words:
         names, words = first_few(unknown_words), ", ".join(vulnerability.KINDS)
         tally.remarks.append(_(case_rows.UNKNOWN_VULNERABLE, names=names, known=words))
-    if found.new and not {"category", "needs"} & file.mapping.keys():
-        tally.remarks.append(_("No column gives a category, so all count as Other."))
     if file.unknown_categories:
         labels = ", ".join(_(NUMBERS[f"threat.{each}"].label) for each in Category)
         text = N_("Unknown categories, counted as Other: {names}. I know: {known}.")

@@ -78,6 +78,15 @@ def sure_position(street_map: StreetMap, text: str) -> Position | None:
     return _rounded(best[0].spot.position) if search.is_sure(best) else None
 
 
+def only_spot(street_map: StreetMap, text: str) -> Spot | None:
+    """Return the one place that a text means, even if the map lacks that very house."""
+    search = _Search(street_map, text, None)
+    best = search.best(is_a_place=True)
+    if not search.is_beyond_doubt(best):
+        return None
+    return best[0].spot._replace(position=_rounded(best[0].spot.position))
+
+
 class _Search:
     def __init__(self, street_map: StreetMap, text: str, near: Position | None) -> None:
         self._map, self._near, self._is_cut = street_map, near, len(text) > LONGEST
@@ -240,10 +249,14 @@ class _Search:
         return _cost(hit) < _SLIP and reading.thing.rank < MINOR_LANDMARK and not is_address
 
     def is_sure(self, best: Sequence[_Reading]) -> bool:
+        return self.is_beyond_doubt(best) and not best[0].spot.accuracy_m
+
+    def is_beyond_doubt(self, best: Sequence[_Reading]) -> bool:
+        """Whether the words can mean only one place, however roughly the map has it."""
         if len(best) != 1:
             return False
         reading = best[0]
-        if reading.stray or self._is_cut or reading.spot.accuracy_m:
+        if reading.stray or self._is_cut:
             return False
         for hit in reading.hits:
             letters = "".join(name_of(self._sentence.at(hit.span)).core)

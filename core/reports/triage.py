@@ -74,10 +74,30 @@ def recategorise(db: Session, actor: Actor, seen: Seen, kind: Category, now: dat
     _conclude(db, actor, report, now, N_("changed the category of {report}"))
 
 
-def move(db: Session, actor: Actor, seen: Seen, position: Position, now: datetime) -> None:
+def make_request(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    """Make a sighting a request for help, which is private and counts as waiting."""
+    report = cases.managed(db, actor, *seen)
+    if not report.is_open:
+        raise cases.Outdated(report)
+    report.private = True
+    placing.detach_stop(db, report, now)  # a look at a sighting has helped nobody
+    votes.tally(db, report)
+    _mark_seen(report, now)
+    _conclude(db, actor, report, now, N_("made {report} a request for help"))
+
+
+def move(
+    db: Session,
+    actor: Actor,
+    seen: Seen,
+    position: Position,
+    now: datetime,
+    *,
+    accuracy_m: int | None = None,
+) -> None:
     report = cases.managed(db, actor, *seen)
     placing.put_at(db, report, position, now)
-    report.accuracy_m = None
+    report.accuracy_m = accuracy_m
     duplicates.suggest_for(db, report)
     _conclude(db, actor, report, now, N_("moved {report}"))
 

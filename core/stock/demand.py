@@ -80,6 +80,12 @@ def of_cases(db: Session, case_ids: Sequence[int]) -> list[Wanted]:
     return _read(db, [col(Need.case_id).in_(case_ids), is_open])
 
 
+def with_or_without_stock(db: Session, case_ids: Sequence[int]) -> list[Wanted]:
+    """List the things that these cases wait for, whether or not a delivery is to bring them."""
+    is_open = (col(Need.closure).is_(None) & things.KEY.in_(list(things.every(db)))).is_(True)
+    return _read(db, [col(Need.case_id).in_(case_ids), is_open])
+
+
 def of_needs(db: Session, needs: Sequence[Need]) -> Wanted:
     """Sum up some needs of one case for one thing."""
     return _read(db, [col(Need.id).in_([each.id for each in needs])])[0]

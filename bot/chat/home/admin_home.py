@@ -116,6 +116,7 @@ def help_text() -> str:
         _("/cancel – leave a question"),
         "",
         _("Send me a spreadsheet of reports or volunteers, a map of regions, or a CAP alert."),
+        _("To deliver things, tell me what you have: “church hall has 250 litres of water”."),
     )
 
 

@@ -35,6 +35,7 @@ _LAYOUT = (
     ("verify", "reject", "resolve"),
     ("categories", "move", "merge_with", "splits"),
     ("needs", "job_from", "zone_at_report"),
+    ("make_request",),
     ("site_from",),
     ("private_links",),
     ("case_things",),
@@ -178,6 +179,8 @@ class Steps:
             "merge_with": button(_("Merge…"), "merge_with", at),
             "splits": split if cases.merged(db, report) else None,
         }
+        if not cases.is_pressing(db, report):
+            found["make_request"] = button(_("Make it a request for help"), "make_request", at)
         if twin := duplicates.likely_duplicate(db, report):
             label = _("Merge with {report}", report=twin.reference)
             found["merge"] = button(label, "merge", at, twin.id, twin.version)

@@ -15,6 +15,7 @@ from bot.text.buttons import PAGE, back, button
 from config.errors import Refused
 from config.language import N_, _
 from core import distress_words
+from core.deliveries import question_words
 from core.messages import drafting
 from core.reports import additions, cases, private_links
 from core.understanding import greetings
@@ -156,6 +157,8 @@ def take_addition(turn: Turn, said: Input) -> bool:
         _add(turn, report.id, found)
     elif own := _own_request(turn, report):
         _add(turn, own.id, found)  # someone who is waiting themselves is asked no question first
+    elif turn.person.is_admin and question_words.is_calm_question(said.text):
+        return False  # left unanswered, the question below would file it as a request
     else:
         filing.ask_for_another(turn, found, maybe=report)
     return True
