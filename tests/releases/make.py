@@ -122,13 +122,13 @@ def help_households(world):
     world.do(traits.add_item, "Wheelbarrow")
     world.do(templates.change, "mud", {"people": 6})
     world.do(membership.start, actor=world.volunteer("Pat", uplands).actor)
-    home_work.accept(world, home_work.ask(world, "The kitchen is full of mud", uplands))
     deliveries.depot(world, "water 40", at(60.3, 60))
     for words in ("We need drinking water", "We have no food"):
         deliveries.ask(world, at(61, 60), words)
     for name in ("Dan", "Dora"):
         world.volunteer(name, uplands, travel=Travel.CAR)
     world.round()
+    home_work.accept(world, home_work.ask(world, "The kitchen is full of mud", uplands))
     world.wait(1)
 
 
