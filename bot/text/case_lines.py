@@ -10,6 +10,7 @@ from bot.text import admin_reach, delivery_lines, household_lines, terms
 from config.language import N_, _
 from core.field import tours
 from core.households import progress, states
+from core.incidents import current
 from core.reports import case_jobs, cases, follow_up, homes
 from storage.tables import Person, Report, Visit
 from storage.values import AT_WORK, MET, Closure, News, Outcome, Reach
@@ -26,6 +27,7 @@ _NEWS = {
     News.RESOLVED: N_("It has been closed as dealt with."),
     News.ENDED: N_("The response has ended, and no volunteer will come."),
 }
+_NONE_BOOKED = (News.RECEIVED, News.NOBODY, News.VISITED, News.UNFINISHED)
 _MORE_TO_DO = N_("there is more to do, and it stays on the list")
 _WHAT_NEXT = {
     Outcome.PARTLY: _MORE_TO_DO,
@@ -73,7 +75,8 @@ def who_is_coming(db: Session, report: Report, now: datetime) -> str:
         return handed_over(name)
     if visitors := follow_up.visitors(db, lead):
         return terms.lines(_coming(db, lead, now), _who(db, visitors))
-    return terms.lines(*_booked(db, lead, now)) or _("No volunteer is on the way now.")
+    planned = _planned(db, lead, now) if report.private else None
+    return terms.lines(*_booked(db, lead, now)) or planned or _("No volunteer is on the way now.")
 
 
 def handed_over(name: str) -> str:
@@ -93,6 +96,9 @@ def _headline(
         yield from booked
     elif news is News.RESOLVED:
         yield _closed(db, lead)
+    elif news in _NONE_BOOKED and report.private and (planned := _planned(db, lead, now)):
+        yield None if news in (News.RECEIVED, News.NOBODY) else _(_NEWS[news])
+        yield planned
     elif news is News.NOBODY and not _can_be_written_to(db, report):
         yield _(_NEWS[News.RECEIVED])
     else:
@@ -135,6 +141,25 @@ def _booked(db: Session, lead: Report, now: datetime) -> list[str | None]:
     assert incident
     when = terms.when(incident, job.starts_at, job.ends_at, now)
     return [_("Volunteers are booked for {when}.", when=when), _who(db, people)]
+
+
+def _planned(db: Session, lead: Report, now: datetime) -> str | None:
+    """Say when work is planned for which nobody is booked, or when it will be planned again."""
+    incident, home = cases.incident_of(db, lead), homes.known(db, lead)
+    if not (incident and cases.is_live(db, lead)) or home.set_aside:
+        return None
+    if jobs := case_jobs.to_come(db, lead, now):
+        return _(
+            "Work is planned for {when}. No volunteers are booked for it yet, so that may change.",
+            when=terms.when(incident, jobs[0].starts_at, jobs[0].ends_at, now),
+        )
+    left = [each.need for each in progress.of_needs(db, lead, now) if each.need.is_put_off]
+    if not left or home.consents is False:
+        return None
+    if not (days := [each.not_before for each in left if each.not_before and not each.stalled]):
+        return _("The coordinators will decide when to come again.")
+    day = terms.day(incident, current.local(incident, max(now, min(days))).date(), now)
+    return _("We plan to come again, {day} at the earliest. No time is set yet.", day=day)
 
 
 def _can_be_written_to(db: Session, report: Report) -> bool:

@@ -1,5 +1,6 @@
 """Says why work is held, and offers what an admin can do about it."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -9,6 +10,7 @@ from bot.messages import Button
 from bot.text import alert_cards, terms
 from bot.text.buttons import button
 from config.language import N_, _, ngettext
+from core import distress_words
 from core.alerts import threats
 from core.assignments import held_work
 from core.holds import alert_holds, clearance
@@ -44,7 +46,7 @@ def why(db: Session, hold: Hold) -> str:
     if hold.point_id:
         name = source_name(db, hold)
         return _("Held: {name} is closed as dangerous. No round sends anyone near it.", name=name)
-    facts = {"name": source_name(db, hold), "words": terms.quoted(tidy(hold.words), 200)}
+    facts = {"name": source_name(db, hold), "words": terms.quoted(_cause(hold), 200)}
     if hold.reason is Reason.VIOLENCE:
         return _("Held: {name} tells of violence: {words}. No round sends anyone near.", **facts)
     if not hold.words:
@@ -58,6 +60,14 @@ def why(db: Session, hold: Hold) -> str:
         "Rounds send only a crew with a confirmed volunteer.",
         **facts,
     )
+
+
+def _cause(hold: Hold) -> str:
+    """Return the words behind a hold: for frailty, only the part that tells of it."""
+    is_a_message = hold.reason is Reason.FRAILTY and hold.report_id
+    clauses = re.finditer(r"[^,;.!?\n，；。！？،]+", hold.words) if is_a_message else ()
+    telling = [each for each in clauses if distress_words.tells_of_frailty(each[0])]
+    return tidy(hold.words[telling[0].start() : telling[-1].end()] if telling else hold.words)
 
 
 def in_full(db: Session, found: Sequence[Hold], now: datetime) -> str:

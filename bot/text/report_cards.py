@@ -7,7 +7,15 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from bot.text import history_lines, hold_cards, household_lines, place_lines, terms, waiting_lines
+from bot.text import (
+    history_lines,
+    hold_cards,
+    household_lines,
+    place_lines,
+    terms,
+    waiting_lines,
+    work_lines,
+)
 from config.language import N_, _
 from core import geometry, history
 from core.assignments import job_slots, lifecycle
@@ -362,7 +370,9 @@ def _why_it_waits(
 ) -> Iterator[str]:
     [delay] = delays.explain(db, incident, [case], now)
     has_own_line = delay.hold and delay.hold.reason is not Reason.SECURITY
-    if delay.why not in (*_SAID_ELSEWHERE, Why.SET_ASIDE) and not has_own_line:
+    if delay.why is Why.WORK_ON_A_HOME:  # its jobs have lines of their own
+        yield from work_lines.on_a_card(db, case.report, now)
+    elif delay.why not in (*_SAID_ELSEWHERE, Why.SET_ASIDE) and not has_own_line:
         yield waiting_lines.why(db, incident, delay, now)
 
 

@@ -12,13 +12,16 @@ from core.assignments.notices import StandDownReason, StoodDown
 from core.assignments.work_limits import Limits, Span
 from core.authority import Actor
 from core.field import roll_call, tours, way_home
-from core.field.notices import RingWalkIn, Withdrew
+from core.field.notices import IsPartyHome, RingWalkIn, Withdrew
 from core.incidents import current
+from core.people import parties
 from storage.tables import Assignment, Incident, Person, WalkIn
 from storage.values import AT_WORK, AssignmentState, Concern
 
 # How much longer than expected the way home may take, before they are asked.
 SLOW_HOME = timedelta(minutes=30)
+# Someone whose next work starts this soon after their last is going on to it, and not home.
+GOES_ON_WITHIN = timedelta(hours=4)
 
 
 def finish(db: Session, assignment: Assignment, state: AssignmentState, now: datetime) -> None:
@@ -108,6 +111,38 @@ def come_home(db: Session, actor: Actor, now: datetime) -> None:
             each.worked_until = max(each.worked_until, min(now, each.ends_at))
         each.homeward_since = each.home_by = None
     roll_call.heard_from(db, person, now, safe=True)
+    if (last := roll_call.last_out(db, person.id)) and party_awaited(db, last):
+        notices.send(db, person.id, IsPartyHome(assignment_id=last.id))
+
+
+def party_awaited(db: Session, leaders: Assignment) -> list[int]:
+    """List the members who were last out on this work with their leader, and are not yet home."""
+    party, found = parties.led_by(db, leaders.person_id), []
+    for person_id in (each.person_id for each in parties.members(db, party)) if party else ():
+        last, person = roll_call.last_out(db, person_id), db.get_one(Person, person_id)
+        is_back = last and last.crew_id == leaders.crew_id and last.ended_at
+        is_awaited = person.concern or homeward(db, Assignment.person_id == person_id)
+        if is_back and is_awaited and not roll_call.open_sos(db, person_id):
+            found.append(person_id)
+    return found
+
+
+def bring_party_home(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
+    """Record a leader's word that they and their party are home from this work."""
+    leaders = answer_offers.own(db, actor, assignment_id)
+    for person_id in party_awaited(db, leaders):
+        for each in way_home.of(db, Assignment.person_id == person_id):
+            each.homeward_since = each.home_by = None
+        roll_call.vouch(db, actor, person_id, now)
+    if leaders.ended_at and leaders is roll_call.last_out(db, actor.person_id):
+        come_home(db, actor, now)
+
+
+def next_work(db: Session, done: Assignment) -> Assignment | None:
+    """Return the accepted work that someone is going on to after this, if there is any."""
+    soon = Assignment.starts_at <= (done.ended_at or done.ends_at) + GOES_ON_WITHIN
+    agreed = (Assignment.person_id == done.person_id, col(Assignment.accepted_at).is_not(None))
+    return min(lifecycle.live(db, *agreed, soon), key=lambda each: each.starts_at, default=None)
 
 
 def homeward(db: Session, *conditions: Any) -> Sequence[Assignment]:
@@ -118,8 +153,14 @@ def homeward(db: Session, *conditions: Any) -> Sequence[Assignment]:
 
 def ask_if_home(db: Session, now: datetime, *, everyone: bool = False) -> None:
     for each in homeward(db, *() if everyone else [col(Assignment.home_by) <= now]):
-        each.home_by = None
-        roll_call.add(db, each.person_id, Concern.CALLED_HOME, now)
+        arrived_since = col(Assignment.arrived_at) >= (each.ended_at or now)
+        if lifecycle.latest_for(db, each.person_id, Assignment.id != each.id, arrived_since):
+            each.homeward_since = each.home_by = None  # that work accounts for them now
+        elif next_work(db, each) and not everyone:
+            each.home_by = now + SLOW_HOME  # in case it is called off, or they never get there
+        else:
+            each.home_by = None
+            roll_call.add(db, each.person_id, Concern.CALLED_HOME, now)
 
 
 def is_out(assignment: Assignment) -> bool:

@@ -137,3 +137,7 @@ class RingWalkIn(AboutAssignment):
     """Asks staff to ring a walk-in whose work has changed or ended, as the bot cannot."""
 
     priority = Priority.URGENT
+
+
+class IsPartyHome(AboutAssignment):
+    """Asks a party's leader, who is home, whether its members are too."""

@@ -14,6 +14,7 @@ from core.assignments import lifecycle
 from core.authority import Actor
 from core.field.notices import AreYouSafe, HeardFrom, RollCall, VouchedFor
 from core.incidents import current
+from core.people import parties
 from storage.db import changed
 from storage.tables import Assignment, Crew, Person, Sos
 from storage.values import Concern, Silence
@@ -38,10 +39,10 @@ def missing(db: Session) -> Sequence[Person]:
 
 
 def listed(db: Session, actor: Actor) -> Sequence[Person]:
-    """List the roll call: all of it for an admin, and for a leader those last out in their crew."""
+    """List the roll call: all of it for an admin, and for a leader those of their crew or party."""
     if authority.is_admin(db, actor):
         return missing(db)
-    return [each for each in missing(db) if _leader_of(db, each.id) == actor.person_id != each.id]
+    return [each for each in missing(db) if _leads(db, actor, each.id)]
 
 
 def last_out(db: Session, person_id: int | None, *conditions: Any) -> Assignment | None:
@@ -99,7 +100,7 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     """Mark someone safe, on the word of an admin, their leader or a crewmate."""
     out, own = (lifecycle.active_for(db, each) for each in (person_id, actor.person_id))
     together = out and own and out.crew_id == own.crew_id and own.set_out_at and out.silence
-    knows_them = together or _leader_of(db, person_id) == (actor.person_id or 0)
+    knows_them = together or _leads(db, actor, person_id)
     if actor.person_id == person_id or not knows_them:
         authority.require_admin(db, actor)
     if (person := db.get(Person, person_id)) is None:
@@ -163,6 +164,12 @@ def _account_for(db: Session, actor: Actor, person_id: int, did: str, now: datet
         authority.record(db, actor, now, did, subject=person_id)
 
 
-def _leader_of(db: Session, person_id: int) -> int | None:
-    last = last_out(db, person_id)
-    return db.get_one(Crew, last.crew_id).leader_id if last else None
+def _leads(db: Session, actor: Actor, person_id: int) -> bool:
+    """Whether the actor led the crew that someone else was last out in, or their party in it."""
+    if actor.person_id in (None, person_id) or (last := last_out(db, person_id)) is None:
+        return False
+    if db.get_one(Crew, last.crew_id).leader_id == actor.person_id:
+        return True
+    party = parties.joined_by(db, person_id)
+    is_theirs = party and party.leader_id == actor.person_id
+    return bool(is_theirs and last_out(db, actor.person_id, Assignment.crew_id == last.crew_id))

@@ -1,5 +1,6 @@
 """When work at a home can be done: by day, in daylight, and while someone is home."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
@@ -17,6 +18,8 @@ TO_FIND_A_CREW = timedelta(minutes=90)
 FIRST_HOUR, LAST_HOUR = 8, job_slots.NIGHT[0]
 STEP = timedelta(minutes=30)
 LOOKS_AHEAD = timedelta(days=2)
+# Work waits this long for people who are busy. After that it is better to call for more.
+WAITS_FOR_A_CREW = timedelta(days=3)
 _DAY = timedelta(days=1)
 
 
@@ -36,11 +39,7 @@ class Hours:
 
         Only for a household that is never home in daylight is it after dark.
         """
-        local = current.local(self.incident, earliest)
-        earliest += (local.replace(minute=0, second=0, microsecond=0) - local) % STEP
-        starts = [earliest + n * STEP for n in range(LOOKS_AHEAD // STEP)]
-        length = max(length, SHORTEST)
-        lengths = [max(length - n * STEP, SHORTEST) for n in range(length // STEP)]
+        starts, lengths = self._starts(earliest, LOOKS_AHEAD), _lengths(length)
         tests = (self.someone_is_home, self._is_by_day, self._is_light)
         spans = (
             span
@@ -49,7 +48,23 @@ class Hours:
             for span in (Span(start, start + each) for start in starts)
             if all(test(span) for test in kept)
         )
-        return next(spans, Span(earliest, earliest + length))
+        return next(spans, Span(starts[0], starts[0] + lengths[0]))
+
+    def from_then_on(self, first: Span) -> Iterator[Span]:
+        """Yield a time, and then the later ones of its length that suit."""
+        yield first
+        starts = self._starts(first.start + STEP, WAITS_FOR_A_CREW)
+        yield from filter(self.suit, (Span(e, e + (first.end - first.start)) for e in starts))
+
+    def today(self, earliest: datetime, length: timedelta, midnight: datetime) -> Iterator[Span]:
+        """Yield the times before midnight that suit, the longest first."""
+        starts = self._starts(earliest, midnight - earliest)
+        return filter(self.suit, (Span(e, e + n) for n in _lengths(length) for e in starts))
+
+    def _starts(self, earliest: datetime, within: timedelta) -> list[datetime]:
+        local = current.local(self.incident, earliest)
+        earliest += (local.replace(minute=0, second=0, microsecond=0) - local) % STEP
+        return [earliest + n * STEP for n in range(within // STEP)]
 
     def someone_is_home(self, span: Span) -> bool:
         if self.household is None:
@@ -70,6 +85,11 @@ class Hours:
         """Return how long it is since the clock last struck this hour."""
         local = current.local(self.incident, moment)
         return timedelta(hours=local.hour - hour, minutes=local.minute) % _DAY
+
+
+def _lengths(length: timedelta) -> list[timedelta]:
+    length = max(length, SHORTEST)
+    return [max(length - n * STEP, SHORTEST) for n in range(length // STEP)]
 
 
 def finds_someone(incident: Incident, household: Household | None, job: Job) -> bool:

@@ -84,6 +84,10 @@ _DONE, _EVERY, _PAD, _LATER, _WANT, _EXCEPT, _NO_WANT = (
     for each in (_FINISHED, _ALL, _PADDING, _TOMORROW, _WANTS, _BUT, _DOES_NOT_WANT)
 )
 _ITEM = re.compile(any_of(*_ITEMS.values()))
+# "Partly done" is one outcome.
+_PARTLY_DONE = re.compile(
+    rf"(?:(?:{_DONE.pattern}) ?)?(?:{_OUTCOMES[Outcome.PARTLY].pattern})(?: ?(?:{_DONE.pattern}))?"
+)
 _CLAUSES = re.compile(r"[,;.!\n，；。！،]+")
 _NUMBERED = re.compile(r"\s*(?:#|(R))?\s*(\d{1,9})\b\W*|\s*(\d{1,2})(?=[^\W\d\x00-\x7f])", re.I)
 
@@ -102,6 +106,17 @@ class Statement:
     @property
     def text(self) -> str:
         return ", ".join(self.words)
+
+    def is_mixed(self, items: int) -> bool:
+        """Whether it holds several outcomes, and so cannot be recorded as any one of them.
+
+        Some done and some not is "more to do", if it can only be about one of the job's `items`.
+        """
+        told = outcomes_in(self.text)
+        if told | {self.outcome} != {Outcome.DONE, Outcome.PARTLY}:
+            return len(told) > 1
+        is_named = bool(self.number or self.report_id or self.kinds)
+        return items > 1 and (Outcome.PARTLY in told or not is_named)
 
 
 def read(text: str) -> list[Statement]:
@@ -128,6 +143,25 @@ def read(text: str) -> list[Statement]:
     if not found and _LATER.search(words := normalised(text)) and _wants_more(words):
         found.append(_about(text, Statement(Outcome.PARTLY, before))[0])
     return found
+
+
+def outcomes_in(text: str) -> set[Outcome]:
+    found = set()
+    for words in map(normalised, _clauses(text)):
+        found |= {outcome for outcome, pattern in _OUTCOMES.items() if pattern.search(words)}
+        if _DONE.search(_PARTLY_DONE.sub(" ", words)):
+            found.add(Outcome.DONE)
+    return found
+
+
+def part_about(text: str, outcome: Outcome) -> str:
+    """Return what words of several outcomes say of one: its clauses, and those that follow them."""
+    kept, told = [], set[Outcome]()
+    for clause in _clauses(text):
+        told = outcomes_in(clause) or told
+        if told == {outcome}:
+            kept.append(clause)
+    return ", ".join(kept)
 
 
 def equipment_in(text: str, names: Mapping[str, str]) -> list[str]:

@@ -1,6 +1,6 @@
 """The jobs that a round may fill, and who could be offered each."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -28,6 +28,8 @@ from storage.values import AssignmentState, Position, VolunteerType
 OFFERED_WITHIN = timedelta(hours=24)
 URGENT_WITHIN = timedelta(hours=3)  # and so offered even at night
 ALL_DAY = 8  # hours, as the answer to how long they are free
+# A need with no job keeps its equipment's owners from other jobs for this long.
+AWAITS_A_JOB = timedelta(days=1)
 
 
 class Bid(NamedTuple):
@@ -50,6 +52,7 @@ class Opening:
     holders: dict[int, Bid] = field(default_factory=dict)  # by person
     parties: dict[int, Bid] = field(default_factory=dict)  # by leader
     is_reserved: bool = False
+    wanted_elsewhere: frozenset[int] = frozenset()  # people, for their equipment
 
 
 class Owners(NamedTuple):
@@ -82,11 +85,9 @@ def find(
     if not (jobs := _short(db, now, only_urgent)):
         return []
     just_asked, companies = _just_asked(db, now), _companies(db, incident, now)
-    skilled = _equipped_or_skilled(db, jobs)
-    found = [
-        _opening(db, _Terms(db, incident, job, just_asked, now), of, pool, skilled, companies)
-        for job in jobs
-    ]
+    skilled, scarce = _equipped_or_skilled(db, jobs), _Scarce(db, incident, now)
+    every = (_Terms(db, incident, job, just_asked, now) for job in jobs)
+    found = [_opening(db, e, of, pool, skilled, companies, scarce.beside(e.job)) for e in every]
     for company in companies:
         _keep_best_bids(found, company.people[0].person_id)
     return found
@@ -94,24 +95,74 @@ def find(
 
 def owners(db: Session, incident: Incident, now: datetime) -> list[Owners]:
     """List who has each item that a posted job lacks, or that a need with no job yet will take."""
-    has_any = requirements.has_any(Trait(True, key) for key in traits.equipment(db))
-    owned = db.exec(select(Volunteer.person_id, col(Volunteer.equipment)).where(has_any)).all()
-    if not owned:
+    if not (owned := _owned(db)):
         return []
-    wanted = Counter[str]()
+    wanted = sum((items for _job, items in _lacks(db, now)), _to_come(db, incident))
+    return [Owners(count, owned[item]) for item, count in wanted.items()]
+
+
+class _Scarce:
+    """The people with an item that open work lacks, and that nobody has to spare."""
+
+    def __init__(self, db: Session, incident: Incident, now: datetime) -> None:
+        self._owned, self._shift = _owned(db), Limits.of(incident).day
+        self._lacks = _lacks(db, now) if self._owned else []
+        is_new = (col(Need.since) > now - AWAITS_A_JOB, col(Need.stalled).is_(None))
+        self._to_come = _to_come(db, incident, *is_new) if self._owned else Counter[str]()
+        theirs = col(Assignment.job_id).in_([job.id for job, _items in self._lacks])
+        asked = select(Assignment.job_id, Assignment.person_id).filter_by(halted=False)
+        self._asked = {(job_id, person_id) for job_id, person_id in db.exec(asked.where(theirs))}
+
+    def beside(self, job: Job) -> frozenset[int]:
+        """Return those whom this job would take from other work within the same shift."""
+        others = [
+            (other, items)
+            for other, items in self._lacks
+            if other is not job and abs(other.starts_at - job.starts_at) < self._shift
+        ]
+        wanted = sum((items for _other, items in others), self._to_come)
+        return frozenset(
+            person_id
+            for item, count in wanted.items()
+            if len(self._owned[item]) <= count
+            for person_id in self._owned[item]
+            # Someone who has turned that work down is free for this.
+            if self._to_come[item]
+            or any(item in items and (e.id, person_id) not in self._asked for e, items in others)
+        )
+
+
+def _owned(db: Session) -> defaultdict[str, list[int]]:
+    """List, by item, the people who have it and may be asked."""
+    has_any = requirements.has_any(Trait(True, key) for key in traits.equipment(db))
+    rows = select(Volunteer.person_id, col(Volunteer.equipment)).where(has_any)
+    rows = rows.join(Person, col(Person.id) == Volunteer.person_id).where(lifecycle.CAN_BE_ASKED)
+    found = defaultdict(list)
+    for person_id, items in db.exec(rows):
+        for item in items or ():
+            found[item].append(person_id)
+    return found
+
+
+def _lacks(db: Session, now: datetime) -> list[tuple[Job, Counter[str]]]:
+    found = []
     for job in job_slots.open_jobs(db, now, col(Job.equipment).is_not(None)):
         unmet = requirements.unmet(db, job, lifecycle.crew_of(db, job.crew_id))
-        wanted.update({each.key: n for each, n in unmet.items() if each.is_item})
+        if items := Counter({each.key: n for each, n in unmet.items() if each.is_item}):
+            found.append((job, items))
+    return found
+
+
+def _to_come(db: Session, incident: Incident, *conditions: Any) -> Counter[str]:
+    """Count the items that the needs with no job yet will take."""
     known, key = templates.every(db), func.coalesce(Need.template, Need.kind)
     waiting = select(key, func.count()).filter_by(
         incident_id=incident.id, closure=None, job_id=None
     )
-    for name, count in db.exec(waiting.group_by(key)):
+    wanted = Counter[str]()
+    for name, count in db.exec(waiting.where(*conditions).group_by(key)):
         wanted.update(dict.fromkeys(known[name].equipment if name in known else (), count))
-    return [
-        Owners(count, [person_id for person_id, items in owned if item in (items or ())])
-        for item, count in wanted.items()
-    ]
+    return wanted
 
 
 def _short(db: Session, now: datetime, only_urgent: bool) -> list[Job]:
@@ -166,6 +217,7 @@ def _opening(
     pool: Pool,
     skilled: dict[int, Counter[Trait]],
     companies: Sequence[_Company],
+    wanted_elsewhere: frozenset[int],
 ) -> Opening:
     job, rules, is_reserved = terms.job, terms.rules, job_slots.awaits_party(db, terms.job)
     km = Points.of([job]).km_to(pool.points)[0]
@@ -197,8 +249,20 @@ def _opening(
         and (is_reserved or bid.heads <= free or 2 * free > wanted or bid.has & unmet)
     }
     places = max(0, free - unmet.total())
+    # They stay among the holders, so they come if this job lacks something of theirs too.
+    anyone = ~np.isin(pool.id[who], list(wanted_elsewhere))
     return Opening(
-        job.id, places, who, cost, terms.starts_soon, free, unmet, holders, bids, is_reserved
+        job.id,
+        places,
+        who[anyone],
+        cost[anyone],
+        terms.starts_soon,
+        free,
+        unmet,
+        holders,
+        bids,
+        is_reserved,
+        wanted_elsewhere,
     )
 
 

@@ -55,13 +55,19 @@ def _place_parties(plan: WorkingPlan, openings: list[Opening]) -> None:
 def _place_holders(plan: WorkingPlan, opening: Opening) -> None:
     while unmet := _standing(plan, opening)[1]:
         able = [
-            (-(bid.has & unmet).total(), bid.cost, plan.row_of[person_id], person_id)
+            (
+                -(bid.has & unmet).total(),
+                person_id in opening.wanted_elsewhere,
+                bid.cost,
+                plan.row_of[person_id],
+                person_id,
+            )
             for person_id, bid in opening.holders.items()
             if plan.idle[plan.row_of[person_id]] and bid.has & unmet and _can_pay(plan, bid)
         ]
         if not able:
             return
-        _meets, cost, _row, person_id = min(able)
+        *_merits, cost, _row, person_id = min(able)
         plan.add(Placement(person_id=person_id, job_id=opening.job_id, cost=cost))
         _count_places(plan, opening)
 

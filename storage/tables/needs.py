@@ -92,6 +92,13 @@ class Need(Row, table=True):
     def has_a_job(self) -> bool:
         return self.job_id is not None
 
+    @property
+    def is_put_off(self) -> bool:
+        """Whether it is open, and a job has left it for another day."""
+        return not self.closure and (
+            self.stalled is Stall.NOBODY_HOME if self.stalled else self.not_before is not None
+        )
+
 
 class NeedTemplate(SQLModel, table=True):
     """What a kind of need takes. It is one that admins added, or a built-in one they changed."""

@@ -10,7 +10,7 @@ from bot.text import report_cards, terms, work_lines
 from bot.text.buttons import PAGE, back, button, in_rows, pager
 from bot.text.report_cards import ReportRef
 from config.language import N_, _
-from core.home_work import backlog, deciding
+from core.home_work import backlog, deciding, sooner
 from core.needs import templates
 from core.reports import cases
 from storage.tables import Report
@@ -23,6 +23,13 @@ _REASONS = (N_("No longer needed"), N_("Done by others"), N_("Listed by mistake"
 def accept(turn: Turn, at: ReportRef, up_to: int, agreed: bool) -> None:
     deciding.accept(turn.db, turn.actor, [at.seen.report_id], up_to, agreed, turn.now)
     lead = cases.look_up(turn.db, turn.actor, at.seen.report_id)
+    why = work_lines.why_it_waits(turn.db, lead, turn.now) or _("That need is no longer open.")
+    triage.show_result(turn, at, f"{lead.reference}: {why}")
+
+
+@admin_action("work_today")
+def again_today(turn: Turn, at: ReportRef) -> None:
+    lead = sooner.plan_today(turn.db, turn.actor, at.seen.report_id, turn.now)
     why = work_lines.why_it_waits(turn.db, lead, turn.now) or _("That need is no longer open.")
     triage.show_result(turn, at, f"{lead.reference}: {why}")
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
+from sqlmodel import col, select
+
 from bot.chat.engine.actions import action
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
@@ -16,6 +18,7 @@ from core.home_work.crew_word import Day
 from core.home_work.typed_word import Statement
 from core.needs import templates
 from core.needs.homes import Item
+from storage.tables import Addition
 from storage.values import Medium, Outcome
 
 # Words or a photo that come this soon after a leader's word on a need are about that need.
@@ -51,10 +54,29 @@ def way(turn: Turn, job_id: int, number: int) -> None:
 @action("need_result")
 def result(turn: Turn, job_id: int, number: int, outcome: Outcome) -> None:
     crew_word.say(turn.db, turn.actor, job_id, number, outcome, turn.now)
+    if outcome in (Outcome.PARTLY, Outcome.BEYOND_US):
+        _use_mixed_words(turn, job_id, number, outcome)
     if outcome is Outcome.PARTLY:
         _ask_with_what(turn, job_id, number)
     else:
         _show(turn, job_id, note=_(_THANKS[outcome]))
+
+
+def _use_mixed_words(turn: Turn, job_id: int, number: int, outcome: Outcome) -> None:
+    """Describe a need with its part of what the leader has just written of several outcomes."""
+    day = crew_word.look_at(turn.db, turn.actor, job_id, turn.now)
+    item, theirs = day.item(number), select(Addition).filter_by(visitor_id=turn.actor.person_id)
+    theirs = theirs.where(col(Addition.report_id).in_({each.home.id for each in day.items}))
+    lately = theirs.where(Addition.at >= turn.now - FOLLOWS_WITHIN)
+    newest_first = turn.db.exec(lately.order_by(col(Addition.id).desc())).all()
+    said = next((e for e in newest_first if len(typed_word.outcomes_in(e.text)) > 1), None)
+    part = typed_word.part_about(said.text, outcome) if said else ""
+    # It was about one home, so it is not given to a second.
+    is_used = any(e.need.note == part[: crew_word.LONGEST_NOTE] for e in day.items)
+    if said and part and not (item.need.note or is_used):
+        if said.report_id != item.home.id:
+            crew_word.keep(turn.db, turn.actor, job_id, number, part, None, turn.now)
+        _describe(turn, job_id, number, part)
 
 
 @action("needs_finished")
@@ -72,7 +94,8 @@ def switch_equipment(turn: Turn, job_id: int, number: int, key: str, on: bool) -
 
 
 def _ask_with_what(turn: Turn, job_id: int, number: int) -> None:
-    item = crew_word.look_at(turn.db, turn.actor, job_id, turn.now).item(number)
+    day = crew_word.look_at(turn.db, turn.actor, job_id, turn.now)
+    item = day.item(number)
     has = item.need.equipment or ()
     switches = [
         button("✓ " * (key in has) + _(name), "need_equipment", job_id, number, key, key not in has)
@@ -83,7 +106,7 @@ def _ask_with_what(turn: Turn, job_id: int, number: int) -> None:
             _(_THANKS[Outcome.PARTLY]),
             _("Write what is left, send a photo, and press anything more that is needed."),
         ),
-        heading=work_lines.label(templates.every(turn.db), item),
+        heading=work_lines.label_at_home(turn.db, day, item),
         buttons=[*in_rows(switches, 3), [button(_("Done »"), "job_homes", job_id, 0)]],
     )
 
@@ -115,17 +138,31 @@ def take_words(message: Received) -> bool:
 def _take_statements(
     turn: Turn, day: Day, statements: Sequence[Statement], file: tuple[Medium, str] | None
 ) -> None:
-    notes = []
+    notes, unclear = [], 0
     for each in statements:
         try:
-            notes.append(_take_statement(turn, day.job.id, each, file))
+            if each.is_mixed(len(day.items)):
+                number = _keep_mixed(turn, day.job.id, each, file)
+                unclear = unclear or number
+            else:
+                notes.append(_take_statement(turn, day.job.id, each, file))
         except Refused as refusal:
             # One wrong number loses neither the other statements nor the words.
             turn.say(str(refusal))
             relay.pass_on(turn, each.text, file)
         file = None
+    if unclear:
+        notes.append(_("I have kept your words. They say several things, so I will ask in turn."))
     if any(notes):
-        _show(turn, day.job.id, note=terms.lines(*dict.fromkeys(filter(None, notes))))
+        _show(turn, day.job.id, unclear, terms.lines(*dict.fromkeys(filter(None, notes))))
+
+
+def _keep_mixed(turn: Turn, job_id: int, said: Statement, file: tuple[Medium, str] | None) -> int:
+    """Keep words of several outcomes, record none, and return the number to ask about first."""
+    day = crew_word.look_at(turn.db, turn.actor, job_id, turn.now)
+    number = _meant(day, said)[0][0].number
+    crew_word.keep(turn.db, turn.actor, job_id, number, said.text, file, turn.now)
+    return number
 
 
 def _take_statement(
@@ -142,15 +179,9 @@ def _take_statement(
     ]
     if is_clear:
         return _(_THANKS[said.outcome])
-    known, about = templates.every(db), (kept[0].id, said.outcome)
+    about = (kept[0].id, said.outcome)
     choices = [
-        button(
-            f"{work_lines.label(known, e)} ({e.home.reference})",
-            "words_about",
-            job_id,
-            e.number,
-            *about,
-        )
+        button(work_lines.label_at_home(db, day, e), "words_about", job_id, e.number, *about)
         for e in items
     ]
     may_be_all = said.outcome is Outcome.DONE and len(day.unanswered) > 1

@@ -12,6 +12,8 @@ from bot.text.recipient import Recipient
 from config.language import _
 from core.assignments import lifecycle
 from core.assignments.notices import CountedOn, ReservationEnded
+from core.field import endings
+from core.field.notices import IsPartyHome
 from core.notices import Notice
 from core.parties.notices import OutOfParty, PartyChanged, PartyIsIdle, PartyLacksJob
 from core.people import parties
@@ -88,3 +90,12 @@ def _still_idle(reader: Recipient, party_id: int) -> Party | None:
         if party is None or lifecycle.live(reader.db, Assignment.person_id == party.leader_id)
         else party
     )
+
+
+@renders(IsPartyHome)
+def is_party_home(reader: Recipient, notice: IsPartyHome) -> Iterable[Part]:
+    db, leaders = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    if awaited := endings.party_awaited(db, leaders):
+        names = terms.some((terms.name_of(db, each) for each in awaited), 10)
+        text = _("Is the rest of your party home too? I wait to hear from: {names}.", names=names)
+        yield Text(text, buttons=[[button(_("All are home"), "party_home", leaders.id)]])

@@ -8,6 +8,7 @@ from bot.chat.parties.notices import PartyLink
 from bot.text import party_lines, terms
 from bot.text.buttons import PAGE, Rows, back, button, page_of, pager
 from config.language import _
+from core.field import endings
 from core.parties import membership
 from core.people import parties, volunteers
 from storage.tables import Party
@@ -123,3 +124,9 @@ def ask_to_split(turn: Turn) -> None:
 def split(turn: Turn) -> None:
     membership.split(turn.db, turn.actor, turn.now)
     _show(turn, _("Saved."))
+
+
+@action("party_home")
+def all_home(turn: Turn, assignment_id: int) -> None:
+    endings.bring_party_home(turn.db, turn.actor, assignment_id, turn.now)
+    turn.say(_("Good to hear. Thank you."), keys=[])
