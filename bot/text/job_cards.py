@@ -15,6 +15,7 @@ from core.assignments import job_slots, lifecycle, requirements
 from core.duty import phones
 from core.geometry import Points
 from core.incidents import current, danger_zones, region_lookup, regions
+from core.needs import homes, templates
 from core.parties import reserving
 from core.people import parties
 from core.planning.job_openings import OFFERED_WITHIN
@@ -245,11 +246,18 @@ def label(db: Session, incident: Incident, job: Job) -> str:
     return f"{terms.job_label(incident, job)} ({filled(db, job)})"
 
 
+def _kinds_of_work(db: Session, job: Job) -> str:
+    """Name a job at a home by its needs, since a title that was typed may name the household."""
+    known, items = templates.every(db), homes.items_of(db, job)
+    keys = dict.fromkeys(templates.key_of(each.need) for each in items)
+    return ", ".join(_(known[key].name) for key in keys if key in known) or _("Help")
+
+
 def in_public(db: Session, incident: Incident, job: Job) -> str:
     skills = f" ({terms.skills(db, job.skills).lower()})" if job.skills else ""
     line = _(
         "• {title}, {when}, at {where}: {people} more{skills}",
-        title=_("Help") if job.at_home else job.title,
+        title=_kinds_of_work(db, job) if job.at_home else job.title,
         when=when(incident, job, None),
         where=roughly_where(db, job),
         people=job_slots.left(db, job),

@@ -128,6 +128,9 @@ def card_buttons(db: Session, case: Case, at: object) -> dict[str, Button | None
     return {
         "accept_work": button(accept, "accept_work", at, case.newest_id, 0) if accept else None,
         "accept_agreed": button(agree, "accept_work", at, case.newest_id, 1) if agree else None,
+        "work_today": button(_("Send a crew again today"), "work_today", at)
+        if any(each.is_put_off for each in case.needs) and not case.is_set_aside
+        else None,
         "needs": button(_("Needs"), "needs", at),
     }
 
@@ -150,6 +153,17 @@ def template(db: Session, each: NeedTemplate) -> dict[str, str]:
 
 def label(known: Templates, item: Item) -> str:
     return f"{item.number}. {name(known, item.need)}"
+
+
+def label_at_home(db: Session, day: Day, item: Item) -> str:
+    """Label an item, and say which home it is at if the job has several."""
+    text, home = label(templates.every(db), item), item.home
+    if all(each.home is home for each in day.items):
+        return text
+    whole = where(db, home, day.place.person_id if day.place else None)
+    written = mask_phones(tidy(home.place))
+    address = written if written and whole.startswith(written) else whole
+    return f"{text} ({home.reference}): {terms.clip(address, 30)}"
 
 
 def for_crew(db: Session, job: Job, person_id: int) -> list[str]:
@@ -195,12 +209,12 @@ def where(db: Session, home: Report, person_id: int | None) -> str:
 
 def day_card(db: Session, day: Day, number: int = 0, note: str | None = None) -> Text:
     """Word a job's list, with the buttons for one item: that `number`, or else the next."""
-    job, known, is_out = day.job, templates.every(db), day.place and not day.place.ended_at
+    job, is_out = day.job, day.place and not day.place.ended_at
     chosen = day.item(number) if number else next(iter(day.unanswered), None)
     rows: list[list[Button | None]] = []
     question = None
     if day.may_say and chosen:
-        question = _("How is {item}? Press one, or type it.", item=label(known, chosen))
+        question = _("How is {item}? Press one, or type it.", item=label_at_home(db, day, chosen))
         answers = [
             button(_(words), "need_result", job.id, chosen.number, outcome)
             for outcome, words in ANSWERS.items()
@@ -209,7 +223,7 @@ def day_card(db: Session, day: Day, number: int = 0, note: str | None = None) ->
     if day.may_say and len(day.unanswered) > 1:
         rows.append([button(_("All finished"), "needs_finished", job.id)])
     others = [each for each in day.items if day.may_say and each is not chosen]
-    rows += in_rows([button(label(known, e), "job_homes", job.id, e.number) for e in others], 2)
+    rows += [[button(label_at_home(db, day, e), "job_homes", job.id, e.number)] for e in others]
     ahead = {each.home.reference: each for each in reversed(day.items) if each.is_ahead and is_out}
     ways: list[Button | None] = [
         button(_("Way to {report}", report=report), "way_to_home", job.id, each.number)

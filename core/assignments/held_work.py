@@ -33,6 +33,8 @@ from storage.values import Priority, VolunteerType
 # How long rounds may look for a confirmed volunteer before admins are told.
 LOOKS_FOR = timedelta(minutes=5)
 TOLD_AGAIN_AFTER = timedelta(hours=3)
+# No round looks for a confirmed volunteer until a job is this near.
+JOBS_WITHIN = timedelta(hours=24)
 
 _WAITS = col(HoldState.waits_since).is_not(None) & ~col(HoldState.lifted)
 
@@ -49,6 +51,8 @@ def of_jobs(db: Session, now: datetime) -> list[Hold]:
     for job in job_slots.open_jobs(db, now):
         if (held := clearance.at_job(db, job)) and job_slots.left(db, job):
             types = [VolunteerType.UNREGISTERED, *clearance.party_at(db, job).types]
+            is_near = job.starts_at <= now + JOBS_WITHIN
+            held = [each for each in held if is_near or each.reason is not Reason.FRAILTY]
             found += clearance.blocking(held, clearance.Party(types))
     return found
 
@@ -71,11 +75,17 @@ def note_all(db: Session, incident: Incident, found: Sequence[Hold], now: dateti
     able = select(Person.id).join(Volunteer).where(confirmed, lifecycle.is_available(now))
     patience = LOOKS_FOR if db.exec(able.limit(1)).first() else timedelta()
     waiting, due = [], False
+    is_night = job_slots.is_night(incident, now)
+    until_morning = {each.key for each in found if is_night and _can_wait(db, each)}
     for state in db.exec(select(HoldState).where(_waits(incident))).all():
         if state.key not in keys:
             state.waits_since = state.told_at = None
             continue
         assert state.waits_since
+        if state.key in until_morning:
+            # The morning's first round gets its time to find someone.
+            state.waits_since, state.told_at = now, None
+            continue
         waiting.append(state)
         if state.told_at:
             due |= now >= state.told_at + TOLD_AGAIN_AFTER
@@ -85,6 +95,14 @@ def note_all(db: Session, incident: Incident, found: Sequence[Hold], now: dateti
         for state in waiting:
             state.told_at = now
         notices.send_admins(db, WorkHeld())
+
+
+def _can_wait(db: Session, hold: Hold) -> bool:
+    """Whether a hold is on work that is no reason to wake an admin."""
+    if hold.reason is not Reason.FRAILTY:
+        return False
+    report = db.get(Report, hold.report_id) if hold.report_id else None
+    return not report.is_emergency if report else hold.job_id is not None
 
 
 def count(db: Session, incident: Incident) -> int:

@@ -19,7 +19,7 @@ from core.households.states import EMERGENCY_SERVICES
 from core.needs import templates
 from storage.formats import cases
 from storage.formats.cases import DROPPED, MET, OPEN, CaseCells, NeedCells
-from storage.tables import Household, Need, Report, Result
+from storage.tables import Assignment, Household, Need, Report, Result
 from storage.text import fold, tidy
 from storage.values import MET as MET_CLOSURES
 from storage.values import Closure, Outcome
@@ -98,7 +98,10 @@ def _stored(db: Session, ids: Sequence[int], kinds: dict[str, Any]) -> dict[int,
     homes = {
         e.report_id: e for e in run(select(Household).where(col(Household.report_id).in_(ids)))
     }
-    visits = select(Need.case_id, func.min(Result.at)).join(Result).group_by(col(Need.case_id))
+    # A job's crew says how it went only as it leaves.
+    came = select(func.min(Assignment.arrived_at)).where(Assignment.job_id == Result.job_id)
+    at = func.min(func.coalesce(came.correlate(Result).scalar_subquery(), Result.at))
+    visits = select(Need.case_id, at).select_from(Need).join(Result).group_by(col(Need.case_id))
     tried = dict(db.exec(visits.where(theirs)).all())
     reached = dict(db.exec(visits.where(theirs, col(Result.outcome).not_in(_NOT_REACHED))).all())
     standings, found = states.of(db, ids), {}

@@ -1,9 +1,10 @@
 """Making jobs of accepted needs. Homes close together share a job, which is one crew's day."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import case, func
@@ -12,16 +13,18 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _, speaking
 from core import geometry
-from core.assignments import job_slots, lifecycle
+from core.assignments import job_slots, lifecycle, requirements
 from core.assignments.work_limits import Limits, Span
 from core.authority import Actor
 from core.holds import clearance, reasons, word_holds
 from core.home_work import backlog, timing
+from core.home_work.staffing import Staffing
 from core.incidents import current, danger_zones
 from core.jobs import board, home_lists, posting
 from core.jobs.details import LONGEST_TITLE, Details
 from core.needs import homes, templates
 from core.people import languages
+from core.people.traits import Trait
 from core.planning.job_openings import ALL_DAY
 from core.reports import cases
 from storage.tables import (
@@ -75,6 +78,16 @@ class _Stay:
         asked = {key for each in self.needs for key in each.equipment or ()}
         return asked | {key for each in self.takes for key in each.equipment}
 
+    @property
+    def wanted(self) -> Counter[Trait]:
+        skills = [Trait(False, key) for key in sorted(self.skills)]
+        return Counter([*skills, *(Trait(True, key) for key in sorted(self.equipment))])
+
+    @property
+    def can_wait(self) -> bool:
+        is_a_check = any(each.kind is NeedKind.WELFARE for each in self.needs)
+        return not (self.home.is_emergency or is_a_check)
+
 
 def plan(
     db: Session,
@@ -82,10 +95,12 @@ def plan(
     incident: Incident,
     now: datetime,
     case_ids: Collection[int] | None = None,
+    today: bool = False,
 ) -> None:
     """Give jobs to the accepted needs that a crew may be sent for, the longest wait first."""
     if ready := _ready(db, incident, case_ids):
         planner = _Planner(db, actor, incident, now)
+        planner.deadline = timing.day_after(incident, now) if today else None
         for needs in ready:
             planner.place(needs)
         for job in planner.made:
@@ -131,6 +146,11 @@ class _Planner:
         free, everyone = db.exec(select(all_day, func.count()).where(~col(Volunteer.paused))).one()
         self.day = min(LONG_DAY if 4 * free >= everyone else SHORT_DAY, self.most)
         self.made: list[Job] = []
+        self.deadline: datetime | None = None  # midnight, for work that an admin wants today
+
+    @cached_property
+    def staffing(self) -> Staffing:
+        return Staffing(self.db, self.incident, self.now)
 
     def place(self, needs: list[Need]) -> None:
         """Plan one case's needs, each after any work that is planned there already."""
@@ -148,6 +168,7 @@ class _Planner:
             if (job := job or self._post(stay, after)) is None:
                 return
             self._give(job, stay)
+            self.staffing.pencil_in(job)
             busy.append(job.ends_at)
         cases.refresh_cards(db, home)
 
@@ -182,8 +203,7 @@ class _Planner:
     def _post(self, stay: _Stay, after: datetime) -> Job | None:
         if len(self.open) >= posting.MOST_OPEN:
             return None
-        earliest = max(after, self.now + timing.TO_FIND_A_CREW)
-        span = stay.hours.first(earliest, min(stay.length, self.most))
+        span = self._time_for(stay, max(after, self.now + timing.TO_FIND_A_CREW))
         start, end = (current.local(self.incident, each) for each in (span.start, span.end))
         details = Details(
             title=self._title(stay.takes),
@@ -200,12 +220,29 @@ class _Planner:
         self.made.append(job)
         return job
 
+    def _time_for(self, stay: _Stay, earliest: datetime) -> Span:
+        """Return the first time that suits the home and a free crew, or else the home alone."""
+        hours, length = stay.hours, min(stay.length, self.most)
+        today = list(hours.today(earliest, length, self.deadline)) if self.deadline else []
+        first = today[0] if today else hours.first(earliest, length)
+        times = (today or hours.from_then_on(first)) if stay.can_wait else ()
+        return next((e for e in times if self.staffing.allows(e, stay.people, stay.wanted)), first)
+
+    def _can_grow(self, job: Job, stay: _Stay, end: datetime) -> bool:
+        """Whether a job can take a stay, without keeping people longer than they were asked for."""
+        if lifecycle.crew_of(self.db, job.crew_id):
+            return end <= job.ends_at
+        span, people = Span(job.starts_at, max(end, job.ends_at)), max(job.headcount, stay.people)
+        return self.staffing.allows_change(job, span, people, requirements.of(job) | stay.wanted)
+
     def _join(self, job: Job, stay: _Stay, after: datetime) -> bool:
         """Make room for a stay at the end of a job nearby, if that suits both."""
         if (
             not job.need_ids
             or job.starts_at <= self.now + job_slots.SETS_OUT
             or job.ends_at < after
+            or (self.deadline and job.starts_at >= self.deadline)
+            or (not stay.can_wait and job.starts_at > after + timing.LOOKS_AHEAD / 2)
             or geometry.km(job.position, stay.hours.position) > STREET_KM
             or (stay.earlier_crew and job not in self.made)  # its places may be taken
         ):
@@ -219,6 +256,7 @@ class _Planner:
             or len(takes) + len(stay.takes) > MOST_ITEMS
             or not stay.hours.suit(span)
             or not self._one_crew_can_do(job, stay)
+            or not self._can_grow(job, stay, span.end)
         ):
             return False
         end = current.local(self.incident, max(span.end, job.ends_at)).time()

@@ -13,6 +13,7 @@ from config.language import N_, _
 from core.assignments import job_slots, lifecycle, work_limits
 from core.assignments.notices import AboutAssignment, StandDownReason, StoodDown
 from core.crews import notices
+from core.field import endings
 from core.field.notices import RingWalkIn
 from core.home_work import crew_word
 from core.jobs.notices import JobCutShort, JobInDoubt, Late, NoShow
@@ -95,6 +96,10 @@ def checked_out(reader: Recipient, notice: notices.CheckedOut) -> Iterable[Part]
         if assignment.home_by
         else _("Please go home and rest.")
     )
+    if coming := endings.next_work(reader.db, assignment):
+        incident = reader.db.get_one(Incident, coming.incident_id)
+        start = terms.clock(incident, coming.starts_at, reader.now)
+        then = _("Next: {work}, at {time}.", work=terms.work(reader.db, coming), time=start)
     if notice.led and (report := posted_jobs.awaiting_word(reader.db, assignment)):
         answers = [
             button(_("Yes, all done"), "job_result", assignment.id, True),

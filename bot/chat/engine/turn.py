@@ -100,6 +100,10 @@ class Input:
             return True
         return any(typed in (_letters(_(each)), _letters(each)) for each in sentences)
 
+    def says_only(self, *phrases: str) -> bool:
+        """Whether the text has some of these lists' phrases, and nothing else but politeness."""
+        return _says_only(self.text, *phrases)
+
     @property
     def agrees(self) -> bool:
         """Whether it says yes and no more, as "ok sure" does. A bare "ok" may only mean "seen"."""

@@ -16,7 +16,7 @@ from bot.chat.engine.place import Place, match_of, says_where
 from bot.chat.engine.received import Received
 from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
 from bot.chat.engine.turn import Input, Turn
-from bot.chat.field import blocked_roads
+from bot.chat.field import blocked_roads, plain_words
 from bot.chat.jobs import taking
 from bot.chat.register import at_the_door
 from bot.chat.talk import compose, relay
@@ -31,6 +31,7 @@ from core.authority import Actor
 from core.field import endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import danger_zones
 from core.invitations import answers, states
+from core.people import parties
 from core.questions import answering
 from core.register import doors
 from core.reports import visit_results
@@ -66,7 +67,7 @@ def take_key(message: Received) -> bool:
     turn, said, latest, at_work = message.turn, message.said, message.latest, message.at_work
     if latest is None:
         return False
-    busy = message.may_be_an_answer
+    busy, said = message.may_be_an_answer, plain_words.as_key(message)
     offer = lifecycle.active_for(turn.db, turn.person.id) or latest
     words: dict[str, Callable[[], None]] = {
         N_("Accept"): lambda: accept(turn, offer.id),
@@ -87,6 +88,9 @@ def take_key(message: Received) -> bool:
         carrying.BROUGHT_BACK: lambda: carrying.bring_back_latest(turn, latest.id),
         "GPX": lambda: send_gpx(turn),
     }
+    if not at_work and parties.led_by(turn.db, turn.person.id):
+        last = roll_call.last_out(turn.db, turn.person.id) or latest
+        words[plain_words.ALL_HOME] = lambda: actions.run(turn, "party_home", last.id)
     if at_work and _has_stops(at_work):
         words |= {work_keyboard.PIN: lambda: _send_pin(turn), N_("Map"): lambda: send_map(turn)}
     if not busy and not at_work and work_keyboard.is_out(turn.db, turn.person.id):

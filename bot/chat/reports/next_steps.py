@@ -27,6 +27,7 @@ _LAYOUT = (
     ("still_needed",),
     ("accept_work",),
     ("accept_agreed",),
+    ("work_today",),
     ("send_crew",),
     ("why_held",),
     ("locate",),
@@ -100,6 +101,8 @@ class Steps:
         still = select(Need.id).filter_by(case_id=report.id, closure=None)
         if db.exec(still.where(LAST_OUTCOME.in_([Outcome.BEYOND_US]))).first():
             yield "hand_to"
+        if db.exec(still.where(LAST_OUTCOME.in_([Outcome.NOBODY_HOME]))).first():
+            yield "work_today"
         if report.position is None or not report.is_open:
             yield "ask_reporter"  # only they know where it is
         if not report.is_emergency:

@@ -47,9 +47,10 @@ MAY = [
         find_keeper find_site keeper_link open_sites remove_site site_from site_keepers sites
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now way_there"),
+    ({"member"}, "party_home"),
     (ADMINS, """
         accept_all_work accept_need accept_work add_need add_need_now add_template drop_need needs
-        template template_part template_rule templates waiting_work
+        template template_part template_rule templates waiting_work work_today
     """),
     # No job here was made from needs.
     (set(), "job_homes need_equipment need_result needs_finished way_to_home words_about"),
