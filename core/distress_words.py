@@ -274,7 +274,47 @@ _HARMLESS = """
     no gas leak*, no gas smell*, no smell of gas, don't smell gas, do not smell gas,
     can't smell gas, no live wire*, pas de fuite de gaz, pas d'odeur de gaz, no huele a gas,
     no hay fuga de gas, sin olor a gas, pa gen sant gaz, 沒有瓦斯味, 没有煤气味, 沒有漏電, 没有漏电,
-    لا يوجد تسرب غاز, لا توجد رائحة غاز
+    لا يوجد تسرب غاز, لا توجد رائحة غاز,
+    nobody hurt, nobody is hurt, nobody was hurt, nobody got hurt, no one hurt, no one is hurt,
+    no one was hurt, no one got hurt, noone hurt, not hurt, nobody injured, no one injured,
+    not injured, no injuries, pas de blessé*, personne n'est blessé*, nadie herido,
+    nadie está herido, no hay herid*, sin herid*, pèsonn pa blese, 沒有人受傷, 没有人受伤, 沒人受傷,
+    没人受伤, لا يوجد مصاب, can't get out to the shop*, can't get out to the store*,
+    can't get out to shop, can't get out to buy, can't get out much
+"""
+# A thing on a roof is told with a word from the first of these, any from the second, and the third.
+_THING_ON_A_HOME = (
+    """tree, trees, branch, branches, limb, limbs, tarp*, hole, holes, leak, leaks, shingles,
+    arbre*, branche*, bâche*, trou, fuite, árbol*, rama, ramas, lona*, gotera*, agujero*, pyebwa,
+    pye bwa, prela, twou, 樹, 树, 帆布, شجرة""",
+    """has, have, is, are, was, just, still, came, come, down, fell, fallen, landed, lying, crashed,
+    blew, over, right, put, est, tombé*, se, ha, cayó, caído, grande, a, la, tonbe, 倒, 掉, 砸, 了,
+    在, 到, سقطت, وقعت""",
+    """on the roof, on our roof, fell on my roof, fell on my house, fell on my home,
+    fell on my garage, fell on my shed, fell on my fence, fell on my porch, sur le toit,
+    en el techo, en el tejado, sou do kay, sou tèt kay, 屋頂上, 屋顶上, على السطح""",
+)
+# Someone who cannot get out, and asks for something every day, means to stay.
+_SHUT_IN = """
+    can't get out, peut pas sortir, pouvons pas sortir, no puedo salir, no podemos salir,
+    pa ka soti, 出不去
+"""
+_EVERY_DAY = """
+    every day, each day, everyday, daily, tous les jours, chaque jour, todos los días, cada día,
+    chak jou, 每天, 每日
+"""
+_BROUGHT = "bring, brought, deliver*, apport*, livr*, traig*, traer, pote, 送"
+# In a request for work on a home, these alarm nobody.
+_OF_WORK = """
+    help*, roof*, aide, aidez, toit, ayud*, techo, ede, edem, èd, 屋頂, 屋顶, 幫, 帮, مساعد, ساعد
+"""
+# Beside work on a home, these may be about someone who is caught in it.
+_CAUGHT = """
+    under, underneath, beneath, inside, moving, move, answering, scream*, crying, scared, crush*,
+    rising, coming in fast, getting higher, waist, chest, neck, knees, slide, caving, sinking,
+    can't find, can't leave, sous le, sous la, dessous, dedans, bouge, monte, peur, debajo, bajo el,
+    dentro, mueve, sube, subiendo, miedo, anba, anndan, 下面, 裡面, 里面, 漲, 涨, 害怕, تحت, داخل,
+    يرتفع, خائف
 """
 # These hold an alarming word, to deny it or to ask whom they have reached.
 _CALM = """
@@ -366,7 +406,19 @@ _NO_CRY = re.compile(
     rf"|{any_of('is this, is that, are you, are u')} (?:{any_of(_SERVICE)} ){{1,5}}"
     rf"{any_of('help, helpline')}(?! {any_of('me, us')})"
 )
-_NO_DANGER = re.compile(any_of(_HARMLESS))
+_NO_DANGER = re.compile(
+    any_of(_HARMLESS) + "|{} ?(?:{} ?){{0,4}}{}".format(*map(any_of, _THING_ON_A_HOME))
+)
+_IS_SHUT_IN, _ABOUT_WORK = re.compile(any_of(_SHUT_IN)), re.compile(any_of(_OF_WORK))
+_DELIVERED_DAILY = [re.compile(any_of(each)) for each in (_EVERY_DAY, _BROUGHT)]
+_MAY_BE_CAUGHT = re.compile(any_of(_CAUGHT))
+# An age of 75 or more. It is read from folded words, in which a repeated digit is kept.
+_OLD = r"(?<!\d)(?:7[5-9]|[89]\d|10\d)"
+_GREAT_AGE = re.compile(
+    r"\b(?:i am|i m|im|s?he s|aged?|(?:s?he|who|m[ou]m|mother|dad|father|wife|husband) is)"
+    rf" {_OLD}\b(?! (?:m|km|cm|met|mi|feet|ft|yards?|percent|sure|kg|lbs)(?:[ler]+s|ns?|nutes)?\b)"
+    rf"|{_OLD} ?(?:(?:years? old|yrs? old|yo|ans|anos|an)\b|歲|岁|{fold('سنة')}|عاما)"
+)
 _FRAIL = re.compile(any_of(_FRAILTY))
 _SUPPLY = {kind: re.compile(any_of(words)) for kind, words in _SUPPLIES.items()}
 _LACK = re.compile(any_of(_LACKS))
@@ -386,7 +438,27 @@ def is_alarming(text: str) -> bool:
 def threatens_life(text: str) -> bool:
     """Whether the words say that someone is trapped, drowning, badly hurt or the like."""
     words = _NO_DANGER.sub("", normalised(text))
+    if _IS_SHUT_IN.search(words) and is_housebound(text):
+        words = _IS_SHUT_IN.sub("", words)
     return has_signal(text) or bool(_DANGER_TO_LIFE.search(words)) or _is_rising_inside(words)
+
+
+def is_housebound(text: str) -> bool:
+    """Whether someone cannot get out, asks for a delivery every day, and tells of nothing worse."""
+    words = normalised(text)
+    if not (_IS_SHUT_IN.search(words) and all(each.search(words) for each in _DELIVERED_DAILY)):
+        return False
+    return not (_FLOOD.search(words) or _hints_at_danger(words))
+
+
+def is_alarming_beyond_work(text: str) -> bool:
+    """Whether the words are alarming, apart from the "help" and "roof" of a request for work."""
+    return _hints_at_danger(normalised(text)) or threatens_life(text) or tells_of_violence(text)
+
+
+def _hints_at_danger(words: str) -> bool:
+    rest = _ABOUT_WORK.sub("", _NO_DANGER.sub("", _NO_CRY.sub("", words)))
+    return bool(_ALARM.search(rest) or _MAY_BE_CAUGHT.search(rest))
 
 
 def _is_rising_inside(words: str) -> bool:
@@ -413,7 +485,7 @@ def tells_of_violence(text: str) -> bool:
 
 def tells_of_frailty(text: str) -> bool:
     """Whether the words name someone alone, frail or a child, or a home that stands open."""
-    return bool(_FRAIL.search(normalised(text)))
+    return bool(_FRAIL.search(normalised(text)) or _GREAT_AGE.search(fold(text)))
 
 
 def asks_for_help(text: str) -> bool:

@@ -8,6 +8,7 @@ from sqlmodel import Session
 
 from bot.text import terms
 from config.language import N_, _
+from core.holds import clearance
 from core.households import answers, asking, progress, states, vulnerability
 from core.households.states import Standing, State
 from core.needs import templates
@@ -99,6 +100,15 @@ def household(db: Session, lead: Report, now: datetime, *, whole: bool = False) 
         yield _("I have asked whether help is still needed. Nobody is sent meanwhile.")
     elif home.needed_asked_at and answers.open_question(db, lead) == "still_needed":
         yield _("They have not said whether help is still needed. Ring them if you can.")
+
+
+def for_crew(db: Session, lead: Report, person_id: int | None) -> list[str]:
+    """Tell a confirmed volunteer, or an admin, who is vulnerable at a home that they go to."""
+    if person_id and not clearance.is_confirmed(*clearance.party(db, [person_id]).types):
+        return []
+    if not vulnerability.of(db, lead).anyone:
+        return []
+    return [_("Vulnerable: {who}.", who=_vulnerable(db, lead))]
 
 
 def hours(home: Household) -> str:

@@ -1,21 +1,27 @@
 """Words for places, as a person would give them. They are as exact as coordinates."""
 
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
 from bot.text import terms
 from config.language import N_, _, own
-from core import geometry
-from core.incidents import roads
+from core import distress_words, geometry
+from core.incidents import roads, stops
 from core.maps import addresses, describing
 from core.maps.describing import Named, Surroundings
-from storage.tables import Stop
+from storage.formats.phones_in_text import mask_phones
+from storage.tables import Report, Stop
+from storage.text import tidy
 from storage.values import Position, Stretch
 
 BESIDE_M = 25
+EXACT_M = 50  # a position that may be farther off than this does not find a house
 MOST_STREETS = 4
+LONGEST_ADDRESS = 150
 
 
 def name(db: Session, position: Position) -> str | None:
@@ -32,9 +38,42 @@ def place(db: Session, position: Position) -> str:
     return _with_coordinates(name(db, position), position)
 
 
+def round_a_report(db: Session, report: Report) -> str | None:
+    """Name what lies round a report, so that the map's nearest house is not taken for its own."""
+    if (at := report.position) is None or (found := roads.map_of(db)) is None:
+        return None
+    has_number = bool(re.search(r"\d", report.place))
+    if not (report.is_pressing or has_number):
+        return name(db, at)
+    near = replace(describing.surroundings(found, at), is_at_address=False)
+    house = None if has_number or (report.accuracy_m or 0) > EXACT_M else _address(near)
+    parts = (house or _street(near, at), _landmark(near.landmark, at))
+    return ", ".join(filter(None, parts)) or None
+
+
+def home_name(db: Session, home: Report, *, whole: bool = False) -> str | None:
+    """Give the address that a household gave, and then what lies round it.
+
+    Words that tell of someone frail are left out, unless the reader may have them `whole`.
+    """
+    said = mask_phones(tidy(home.place)).split("; ")
+    words = "; ".join(e for e in said if whole or not distress_words.tells_of_frailty(e))
+    around = round_a_report(db, home)
+    if words and around:
+        around = _("on the map: {place}", place=around)
+    return " · ".join(filter(None, (terms.clip(words, LONGEST_ADDRESS), around))) or None
+
+
+def home_place(db: Session, home: Report, *, whole: bool = False) -> str:
+    words = home_name(db, home, whole=whole)
+    return _with_coordinates(words, home.position) if home.position else words or ""
+
+
 def stop_name(db: Session, stop: Stop) -> str | None:
     if stop.stretch is None:
-        return name(db, stop.position)
+        there = stops.reports_at(db, stop.id) if stop.reports else ()
+        home = next((each for each in there if each.is_pressing), None)
+        return home_name(db, home) if home else name(db, stop.position)
     stretch = Stretch(**stop.stretch)
     words = stretch_name(stretch)
     if (stretch.street and (stretch.start or stretch.end)) or not (at := name(db, stop.position)):

@@ -15,7 +15,7 @@ from core.maps import search_spots
 from core.maps.features import MINOR_LANDMARK, Layer
 from core.maps.search_index import Form
 from core.maps.search_names import Hit, Thing, hits_in, metres
-from core.maps.search_sentence import Sentence
+from core.maps.search_sentence import House, Sentence
 from core.maps.search_spots import NEXT_DOOR_M, ONE_PLACE_M, Spot
 from core.maps.search_words import ENDINGS, STREET_TYPES, name_of, spelling
 from core.maps.street_map import StreetMap
@@ -71,6 +71,13 @@ def find_in_message(street_map: StreetMap, text: str, near: Position | None = No
     return _Search(street_map, text, near).matches(is_a_place=False)
 
 
+def house_in_message(street_map: StreetMap, text: str, near: Position | None) -> Match | None:
+    """Find the house that a text plainly gives the address of, whether or not the map has it."""
+    search = _Search(street_map, text, near)
+    best = search.best(is_a_place=False)
+    return search.as_matches(best)[0] if best and best[0].has_number else None
+
+
 def sure_position(street_map: StreetMap, text: str) -> Position | None:
     """Return the one exact point that a text means, for a caller that cannot ask anybody."""
     search = _Search(street_map, text, None)
@@ -88,7 +95,9 @@ class _Search:
         self._holds = cache(partial(search_spots.is_at, street_map))
 
     def matches(self, *, is_a_place: bool) -> list[Match]:
-        best = self.best(is_a_place=is_a_place)
+        return self.as_matches(self.best(is_a_place=is_a_place))
+
+    def as_matches(self, best: Sequence[_Reading]) -> list[Match]:
         labelled = zip(best, self._labels(best), strict=True)
         return [self._match(reading, label, self.is_sure(best)) for reading, label in labelled]
 
@@ -142,8 +151,9 @@ class _Search:
                 continue  # the 8 of "Mikonkatu 8, Kaivokatu"
             for spot in search_spots.houses(self._map, thing, house.number, house.tail):
                 cost = _cost(hit) + _APPROXIMATE * bool(spot.accuracy_m)
-                label = _address(thing.name, spot, house.is_first)
-                yield _Reading((hit,), taken, spot, label, cost, True, house.is_first)
+                off_m = spot.accuracy_m or (NEXT_DOOR_M if house.is_only_near else None)
+                label, at = _address(thing.name, spot, house), spot._replace(accuracy_m=off_m)
+                yield _Reading((hit,), taken, at, label, cost, True, house.is_first)
 
     def _ends_a_street(self, n: int) -> bool:
         streets = (hit for hit in self._hits if hit.thing.layer is Layer.WAY and not hit.has_slip)
@@ -325,11 +335,11 @@ def _are_one(better: _Reading, other: _Reading) -> bool:
     return apart <= NEXT_DOOR_M
 
 
-def _address(street: str, spot: Spot, is_number_first: bool) -> str:
-    if not spot.number:
-        return street
-    if spot.accuracy_m:
-        return _("{street}, near number {number}", street=street, number=spot.number)
+def _address(street: str, spot: Spot, house: House) -> str:
+    """Write an address. A house that the map lacks keeps its own number, not its neighbour's."""
+    number = search_spots.written(house.number, house.tail) if spot.accuracy_m else spot.number
+    if house.is_only_near:
+        return _("{street}, near number {number}", street=street, number=number)
     if street.endswith(tuple("路街道段巷弄")):
-        return f"{street}{spot.number}號"
-    return f"{spot.number} {street}" if is_number_first else f"{street} {spot.number}"
+        return f"{street}{number}號"
+    return f"{number} {street}" if house.is_first else f"{street} {number}"

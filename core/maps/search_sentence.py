@@ -57,6 +57,7 @@ class House(NamedTuple):
     tail: str  # such as "a" or "-14"
     words: tuple[int, ...]  # with the flat that follows it
     is_first: bool  # it stands before the street
+    is_only_near: bool = False  # as in "Oak Street, near number 412"
 
 
 class Sentence:
@@ -78,6 +79,11 @@ class Sentence:
             number, tail, end = house_number(self.words, after)[0]
             if self._text(end) not in _COUNTED or tail.isalpha():
                 yield House(number, tail, tuple(range(street.stop, self._past_flat(end))), False)
+        elif self._text(street.stop) in _NEAR:
+            n = street.stop + 1 + (self._text(street.stop + 1) in PARTICLES | _AT)
+            if self._text(n) in _NUMBER and self._may_be_house(n + 1):
+                number, tail, end = house_number(self.words, n + 1)[0]
+                yield House(number, tail, tuple(range(street.stop, end)), False, True)
         # "7 rue Dessalines" has a number, though the street is a boulevard.
         end = street.start - (
             len(before := self._text(street.start - 1)) > 1 and before in STREET_TYPES

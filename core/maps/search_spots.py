@@ -17,7 +17,7 @@ ONE_PLACE_M = 150  # the doors and shops of one address, or the corners of one c
 NEXT_DOOR_M = 40
 SHORT_STREET_M = 100
 FURTHEST_NEIGHBOURS_M = 600  # between which a missing number is placed
-NEAR_NUMBERS = 10
+NEAR_NUMBERS, FAR_NUMBERS = 10, 50
 MEETING_M = 25  # streets that come so close cross, as at a roundabout
 # How far a place with no outline is taken to reach, by its rank: from a city to a farm.
 PLACE_REACH_M = (25_000, 10_000, 4_000, 3_000, 2_000, 1_500, 1_000)
@@ -35,7 +35,9 @@ def houses(street_map: StreetMap, street: Thing, number: int, tail: str) -> list
     sql = "SELECT tail, lat, lon FROM search_house WHERE street = ? AND number = ? LIMIT 200"
     rows = street_map.rows(sql, street.id, number)
     if not rows:
-        return [_among_neighbours(street_map, street, number)]
+        # Its own side of the street is tried first, and then the other.
+        near = (_among_neighbours(street_map, street, number, number + n) for n in (0, 1))
+        return [next(filter(None, near), on_street(street))]
     tails = {row[0] for row in rows}
     # A letter that the map lacks is a stair of the house. Any other tail is another house.
     is_stair = len(tail) == 1
@@ -48,8 +50,12 @@ def houses(street_map: StreetMap, street: Thing, number: int, tail: str) -> list
     else:
         wanted, shown, is_exact = tails, "", True
     points = [Position(lat, lon) for each, lat, lon in rows if each in wanted]
-    written = f"{number} {shown}" if shown in ("bis", "ter") else f"{number}{shown}"
-    return [Spot(each, written, None if is_exact else NEXT_DOOR_M) for each in _middles(points)]
+    off_m = None if is_exact else NEXT_DOOR_M
+    return [Spot(each, written(number, shown), off_m) for each in _middles(points)]
+
+
+def written(number: int, tail: str) -> str:
+    return f"{number} {tail}" if tail in ("bis", "ter") else f"{number}{tail}"
 
 
 def on_street(street: Thing) -> Spot:
@@ -130,7 +136,8 @@ def _outline(street_map: StreetMap, feature_id: int) -> Any:
     return next((each.shape for each in street_map.by_ids([feature_id])), None)
 
 
-def _among_neighbours(street_map: StreetMap, street: Thing, number: int) -> Spot:
+def _among_neighbours(street_map: StreetMap, street: Thing, number: int, like: int) -> Spot | None:
+    """Place a number by the houses that are odd, or even, as `like` is."""
     sql = (
         "SELECT number, lat, lon FROM search_house WHERE street = ? AND number {} ? "
         "AND number % 2 = ? ORDER BY number {} LIMIT 1"
@@ -138,10 +145,10 @@ def _among_neighbours(street_map: StreetMap, street: Thing, number: int) -> Spot
     sides = [
         (n, Position(lat, lon))
         for way in (("<", "DESC"), (">", "ASC"))
-        for n, lat, lon in street_map.rows(sql.format(*way), street.id, number, number % 2)
+        for n, lat, lon in street_map.rows(sql.format(*way), street.id, number, like % 2)
     ]
     if not sides:
-        return on_street(street)
+        return None
     nearest, position = min(sides, key=lambda side: abs(side[0] - number))
     (low, start), (high, end) = sides[0], sides[-1]
     if low < high and (apart := metres(start, end)) <= FURTHEST_NEIGHBOURS_M:
@@ -151,7 +158,9 @@ def _among_neighbours(street_map: StreetMap, street: Thing, number: int) -> Spot
         return Spot(between, str(nearest), max(NEXT_DOOR_M, round(apart / 2)))
     if abs(nearest - number) <= NEAR_NUMBERS:
         return Spot(position, str(nearest), ONE_PLACE_M)
-    return on_street(street)
+    if abs(nearest - number) <= FAR_NUMBERS:
+        return Spot(position, str(nearest), FURTHEST_NEIGHBOURS_M // 2)
+    return None
 
 
 def _middles(points: Sequence[Position]) -> list[Position]:

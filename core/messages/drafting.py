@@ -8,7 +8,9 @@ from sqlmodel import Session, col, select
 
 from core.incidents import region_lookup, roads
 from core.maps import search, street_map
+from core.needs import kinds
 from core.place_match import Match
+from core.reports import addresses
 from core.understanding import guessing
 from core.understanding.guessing import Guess
 from core.understanding.learning import REMEMBERED, Correction
@@ -55,7 +57,9 @@ def redraft(db: Session, message: Message) -> bool:
     said = [each for each in parts(db, message) if not each.sorter_id]
     message.text = "\n".join(each.text for each in said if each.text)
     # Each part is read alone, so that chatter cannot water down the one line that asks for help.
-    found = guesses(db, [text for each in said for text in (each.text, each.transcript) if text])
+    texts = [text for each in said for text in (each.text, each.transcript) if text]
+    # The model reads a need into "the yellow house", when that only answers "Where is it?".
+    found = guesses(db, [*texts[:1], *(e for e in texts[1:] if not addresses.is_all_of(db, e))])
     files = [each for each in said if each.medium not in (None, Medium.STICKER)]
     fill(message, found, is_unseen=any(not each.transcript for each in files))
     if all(each.medium is Medium.STICKER for each in said):
@@ -69,7 +73,7 @@ def fill(message: Message, found: Sequence[Guess], *, is_unseen: bool = False) -
         message.kind = min((e.kind for e in found), key=_KINDS.index, default=MessageKind.OTHER)
         message.urgency = int(min((each.urgency for each in found), default=Urgency.REPORT))
     if "needs" not in message.mended:
-        named = {need for each in found for need in each.needs}
+        named = {need for each in found for need in each.needs} - kinds.not_asked_for(message.text)
         message.needs = [each.value for each in NeedKind if each in named]
     if "people" not in message.mended:
         message.people = next((each.people for each in reversed(found) if each.people), None)

@@ -10,7 +10,7 @@ from core.incidents import stops
 from core.messages import drafting, raising
 from core.needs.kinds import CATEGORY_OF, NAMED_SUPPLIES
 from core.people import languages
-from core.reports import additions, cases, duplicates, intake, placing
+from core.reports import additions, addresses, cases, duplicates, intake, placing
 from core.reports.similarity import WORDS_COMPARED, Sketch
 from storage.db import changed
 from storage.tables import Message, MessageClaim, MessagePart, Person, Report
@@ -41,6 +41,7 @@ def file(db: Session, message: Message, now: datetime, *, as_guessed: bool) -> R
         sent_at=message.written_at,
     )
     report = intake.on_behalf(db, message.sender_id, message.phone, filing, now)
+    addresses.keep(db, report, message.text)
     if named := [each for each in NAMED_SUPPLIES if each in message.needs]:
         placing.sync_stop(db, report, now, named)
     for part in drafting.parts(db, message):

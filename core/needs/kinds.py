@@ -1,5 +1,6 @@
 """Which kinds of need a report's categories and words stand for."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from config.language import N_
@@ -51,10 +52,39 @@ _GIVES_WAY_TO = {
 }
 
 
+# A cellar that is full of water is work. A room or a car may have someone in it.
+_FULL_OF_WATER = re.compile(
+    distress_words.any_of(
+        """full of water, plein d'eau, pleine d'eau, rempli d'eau, remplie d'eau, lleno de agua,
+        llena de agua, plen dlo, 積水, 积水, مليء بالم, ممتلئ بالم"""
+    )
+)
+_TARP = re.compile(distress_words.any_of("tarp*, bâche*, prela"))
+
+
+def is_routine(text: str) -> bool:
+    """Whether the words ask only for work on a home or a daily delivery, and name no danger."""
+    named = {*words.needs_in(_FULL_OF_WATER.sub("water", distress_words.normalised(text)))}
+    if {NeedKind.MEDICAL, NeedKind.WELFARE} & named:
+        return False
+    is_asked = not named.isdisjoint(WORK_ON_A_HOME) or distress_words.is_housebound(text)
+    return is_asked and not distress_words.is_alarming_beyond_work(text)
+
+
+def not_asked_for(text: str) -> set[NeedKind]:
+    """Return the supplies that a request for work on a home does not name. A guess may add them."""
+    if {*words.needs_in(text)}.isdisjoint(WORK_ON_A_HOME):
+        return set()
+    return {*NAMED_SUPPLIES} - {*supplies_in("", text)}
+
+
 def supplies_in(title: str, text: str) -> Sequence[NeedKind]:
     """List the supplies that a report's title and text name."""
     said = text if title in _VAGUE_TITLES else f"{title}\n{text}"
-    found = distress_words.supplies_in(said)
+    is_for_a_roof = _TARP.search(plain := distress_words.normalised(said)) and (
+        NeedKind.ROOF in words.needs_in(said)
+    )
+    found = distress_words.supplies_in(_TARP.sub("", plain) if is_for_a_roof else said)
     is_flood = NeedKind.WATER in found and words.is_floodwater(said)
     return [each for each in found if not (is_flood and each is NeedKind.WATER)]
 

@@ -13,7 +13,7 @@ from core.authority import A_RULE, Actor
 from core.field import enforce_holds, outcomes
 from core.needs import upkeep, waiting
 from core.people import languages
-from core.reports import cases, duplicates, homes, merging, placing, raising, urgency
+from core.reports import addresses, cases, duplicates, homes, merging, placing, raising, urgency
 from core.reports.notices import CalledOff
 from storage.db import counted
 from storage.tables import Addition, Need, Person, Report, Stop
@@ -28,7 +28,7 @@ JUST_NOW = timedelta(minutes=15)
 JUST_NOW_FOR_STAFF = timedelta(minutes=3)
 # A request that was closed wrongly must not leave its reporter with nobody to tell.
 AFTER_CLOSING = timedelta(hours=24)
-LONGEST_PLACE = 500
+LONGEST_PLACE = addresses.LONGEST_PLACE
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,7 @@ def take_back(db: Session, actor: Actor, addition_id: int) -> Message:
     report = cases.own(db, actor, addition.report_id)
     report.text = "" if report.text == addition.text else report.text
     taken = addition.text.split("; ")
+    taken += [given.words] if (given := addresses.given_in(db, addition.text)) else []
     report.place = "; ".join(each for each in report.place.split("; ") if each not in taken)
     db.delete(addition)
     cases.note_change(db, cases.lead(db, report), report.reporter_id)
@@ -147,6 +148,8 @@ def store(
         duplicates.suggest_for(db, report)
     report.awaits_answer = False
     is_on_a_new_card = urgency.read(db, report, said.text, now)
+    if not said.is_transcript:
+        addresses.keep(db, report, said.text)
     _reopen_if_still_needed(db, lead, said.text, now)
     addition = Addition(
         report_id=report.id,

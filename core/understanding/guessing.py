@@ -55,7 +55,9 @@ def guess_with(
 def interpret(text: str, scores: Scores, thresholds: Scores) -> Guess:
     """Join a text's scores with the word lists, which always win when they tell of danger."""
     text = text[:LONGEST_TEXT]
-    is_listed = distress_words.threatens_life(text) or distress_words.is_plea(text)
+    is_listed = distress_words.threatens_life(text) or (
+        distress_words.is_plea(text) and not kinds.is_routine(text)
+    )
     if not is_listed and greetings.is_only_greeting(text):
         return Guess(MessageKind.OTHER, (), Urgency.REPORT, None, None, False, True, False)
     rows = zip(LABELS, scores.tolist(), thresholds.tolist(), strict=True)
@@ -65,8 +67,12 @@ def interpret(text: str, scores: Scores, thresholds: Scores) -> Guess:
     needs = {each for each in NEEDS if each in passed}
     if NeedKind.WATER in needs and is_floodwater(text):
         needs.remove(NeedKind.WATER)
-    is_danger = is_listed or ("danger" in passed and _is_a_sentence(text))
-    kind = MessageKind.REQUEST if is_danger else _likeliest(passed)
+    is_guessed = "danger" in passed and _is_a_sentence(text)
+    is_danger = is_listed or (is_guessed and not kinds.is_routine(text))
+    asks = is_listed or is_guessed or distress_words.is_plea(text)
+    kind = MessageKind.REQUEST if asks else _likeliest(passed)
+    if NeedKind.RESCUE in needs and not is_danger and kinds.is_routine(text):
+        needs.remove(NeedKind.RESCUE)
     if distress_words.tells_of_violence(text):
         needs.add(NeedKind.SECURITY)
         is_danger = True

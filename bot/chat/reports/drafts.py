@@ -10,7 +10,7 @@ from datetime import datetime
 from bot.chat.engine.conversation import Answers
 from bot.chat.engine.place import match_of
 from bot.chat.engine.turn import Turn
-from bot.chat.reports import reporter_notices
+from bot.chat.reports import phoned_in, reporter_notices
 from bot.text import admin_reach, terms
 from bot.text.typed_places import typed_place
 from config.errors import Refused
@@ -18,7 +18,8 @@ from config.language import N_, _
 from core import distress_words
 from core.incidents import region_lookup
 from core.messages import hearing
-from core.reports import additions, cases, intake
+from core.needs.kinds import is_routine
+from core.reports import additions, addresses, cases, intake
 from core.reports.kinds import Kinds
 from storage.tables import Report
 from storage.values import Category, Position
@@ -50,7 +51,9 @@ class Form:
         if answers.get("whose") == "same":
             _add_to_earlier(turn, answers)
         elif report := self._save(turn, answers):
-            turn.send(reporter_notices.receipt(turn.db, report, finished="kind" in answers))
+            receipt = reporter_notices.receipt(turn.db, report, finished="kind" in answers)
+            rows = [*phoned_in.buttons(turn, report), *receipt.buttons]
+            turn.send(replace(receipt, buttons=rows))
 
     def leave(self, turn: Turn, answers: Answers) -> None:
         """File what was said in a conversation that its person has left."""
@@ -78,11 +81,13 @@ class Form:
             return None
         hearing.hand_over(db, actor, answers.get("message"), report, now)
         answers.update(report=report.id, kept=[])
+        answers["was_emergency"] = answers.get("was_emergency") or report.is_emergency
+        addresses.keep(db, report, written(turn, answers))
         return report
 
     def _filing(self, turn: Turn, answers: Answers) -> intake.Filing:
         unfinished = N_("Unfinished request for help") if self.private else N_("Unfinished report")
-        guess = Category.EMERGENCY if answers.get("cried") else Category.OTHER
+        guess = Category.EMERGENCY if _is_a_cry(turn, answers) else Category.OTHER
         label, categories = self.kinds.get(answers.get("kind", ""), (unfinished, (guess,)))
         place, sent_at = answers.get("place"), answers.get("sent_at")
         refused = match_of(answers["refused"]).position if answers.get("refused") else None
@@ -122,6 +127,17 @@ def was_closed(turn: Turn, answers: Answers) -> bool:
     """Whether the report was filed before its last answer, and has been closed since."""
     filed = _filed(turn, answers)
     return filed is not None and not cases.is_live(turn.db, filed)
+
+
+def _is_a_cry(turn: Turn, answers: Answers) -> bool:
+    """Whether a request is to be taken for an emergency, until its sender says what it is."""
+    if not answers.get("cried"):
+        return False
+    filed = _filed(turn, answers)
+    was_one = filed and (filed.is_emergency or answers.get("was_emergency"))
+    if filed and was_one and cases.is_live(turn.db, filed):
+        return filed.is_emergency  # an admin may have found meanwhile that it is none
+    return not is_routine(f"{written(turn, answers)}\n{_place_words(answers)}")
 
 
 def _place_words(answers: Answers) -> str:

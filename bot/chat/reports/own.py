@@ -8,7 +8,7 @@ from bot.chat.engine.actions import action
 from bot.chat.engine.conversation import AGAIN, Answers, Conversation, Prompt, Step, StepContext
 from bot.chat.engine.readers import Number, Phone
 from bot.chat.engine.turn import Input, Turn
-from bot.chat.reports import drafts, filing, reporter_notices
+from bot.chat.reports import drafts, filing, phoned_in, reporter_notices
 from bot.chat.reports.readers import Keeping, addition_from
 from bot.text import admin_reach, case_lines, terms
 from bot.text.buttons import PAGE, back, button
@@ -216,4 +216,5 @@ def _add(turn: Turn, report_id: int, said: additions.Message) -> None:
         not_moved if said.position and was_placed else None,
         None if is_live else _("It is closed. For something new, send /start."),
     )
-    turn.say(text, buttons=[[each] for each in moves] if said.text else [])
+    rows = [*phoned_in.buttons(turn, report), *([each] for each in moves)]
+    turn.say(text, buttons=rows if said.text else [])

@@ -119,7 +119,14 @@ def test_what_is_not_quite_on_the_map_is_never_sure(town):
 def test_a_missing_number_is_placed_between_its_neighbours_and_marked(town):
     (match,) = search.find(town, "414 Oak Street")
     assert is_near(match, 25, 10) and match.is_street and match.accuracy_m and not match.is_sure
-    assert match.label == "Oak Street, near number 412, Old Town"
+    assert match.label == "414 Oak Street, Old Town"
+
+
+def test_a_label_finds_its_own_place_again(town):
+    for text in ("414 Oak St", "415 oak street", "9000 Oak Street", "Oak St near number 412"):
+        (match,) = search.find(town, text)
+        assert match.accuracy_m and search.find(town, match.label) == [match]
+    assert is_near(match, 0, 0)
 
 
 def test_namesakes_are_told_apart_and_the_nearest_comes_first(town):
