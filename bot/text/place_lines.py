@@ -43,10 +43,11 @@ def round_a_report(db: Session, report: Report) -> str | None:
     if (at := report.position) is None or (found := roads.map_of(db)) is None:
         return None
     has_number = bool(re.search(r"\d", report.place))
-    if not (report.is_pressing or has_number):
+    is_rough = (report.accuracy_m or 0) > EXACT_M
+    if not (report.is_pressing or has_number or is_rough):
         return name(db, at)
     near = replace(describing.surroundings(found, at), is_at_address=False)
-    house = None if has_number or (report.accuracy_m or 0) > EXACT_M else _address(near)
+    house = None if has_number or is_rough else _address(near)
     parts = (house or _street(near, at), _landmark(near.landmark, at))
     return ", ".join(filter(None, parts)) or None
 
@@ -72,8 +73,10 @@ def home_place(db: Session, home: Report, *, whole: bool = False) -> str:
 def stop_name(db: Session, stop: Stop) -> str | None:
     if stop.stretch is None:
         there = stops.reports_at(db, stop.id) if stop.reports else ()
-        home = next((each for each in there if each.is_pressing), None)
-        return home_name(db, home) if home else name(db, stop.position)
+        if home := next((each for each in there if each.is_pressing), None):
+            return home_name(db, home)
+        is_rough = there and all((each.accuracy_m or 0) > EXACT_M for each in there)
+        return round_a_report(db, there[0]) if is_rough else name(db, stop.position)
     stretch = Stretch(**stop.stretch)
     words = stretch_name(stretch)
     if (stretch.street and (stretch.start or stretch.end)) or not (at := name(db, stop.position)):

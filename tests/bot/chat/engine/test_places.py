@@ -178,7 +178,8 @@ def test_a_cry_is_filed_at_once_and_its_address_is_offered(world):
     eve.say("the blue door")
     eve.tap("Yes")
     (report,) = world.rows(Report)
-    assert report.position == on_the_map(world, "502 Oak St") and report.place == "the blue door"
+    assert report.position == on_the_map(world, "502 Oak St")
+    assert report.place == "502 Oak Street, Old Town, second floor; the blue door"
 
 
 def test_a_refused_place_is_not_offered_again_and_typed_words_are_kept(world):
