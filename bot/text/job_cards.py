@@ -49,7 +49,9 @@ def roughly_where(db: Session, job: Job) -> str:
 
 
 def exactly_where(db: Session, job: Job) -> str:
-    words = ", ".join(filter(None, (job.meeting_point, place_lines.name(db, job.position))))
+    home = work_lines.first_home(db, job)
+    name = place_lines.home_name(db, home) if home else place_lines.name(db, job.position)
+    words = ", ".join(filter(None, (job.meeting_point, name)))
     return f"{words} ({job.position})" if words else str(job.position)
 
 

@@ -26,6 +26,7 @@ from core.incidents import danger_zones
 from core.needs import waiting
 from core.reports import (
     additions,
+    callers,
     case_jobs,
     cases,
     duplicates,
@@ -65,7 +66,7 @@ MERGED_SHOWN = 4
 FIRST_SHOWN, LAST_SHOWN = 6, 4
 DONE_SHOWN = 4  # the latest of the rest of its history
 LONGEST_SHOWN = 150  # characters of each
-EXACT_M = 50
+EXACT_M = place_lines.EXACT_M
 
 # The reasons for a wait that other lines of a card give more fully, as they do most holds.
 _SAID_ELSEWHERE = (Why.GOING, Why.OFFERED, Why.PASSED_ON, Why.NO_PLACE, Why.NO_REGION, Why.NO_WAY)
@@ -281,10 +282,23 @@ def source(db: Session, report: Report, now: datetime) -> str:
         if db.exec(select(Check.id).filter_by(report_id=report.id)).first():
             return _("From a check on the register, {time}.", time=when)
         return _("From someone who has erased their data, {time}.", time=when)
+    if report.contact and callers.is_phoned_in(db, report):
+        name = terms.name_of(db, report.reporter_id)
+        return _("From {who}, entered by {name}, {time}.", who=report.contact, name=name, time=when)
     who = terms.contact(db, report.reporter_id, report.contact)
     if report.second_hand:
         return _("From {who}, who is not there, {time}.", who=who, time=when)
     return _("From {who}, who is there, {time}.", who=who, time=when)
+
+
+def what_to_resolve(db: Session, lead: Report) -> str | None:
+    """Ask how much of an emergency is over, if it has other needs."""
+    if not (needs := triage.needs_besides_danger(db, lead)):
+        return None
+    return _(
+        "Still to do here: {needs}. Is only the danger over, or is everything done?",
+        needs=household_lines.need_names(db, needs),
+    )
 
 
 def author(db: Session, message: Message, when: str) -> str:
@@ -321,10 +335,11 @@ def _where(db: Session, report: Report) -> Iterator[str]:
         yield _("It has no position, so nobody can be sent until you locate it.")
         yield from _same_sender(db, report)
     elif report.region_id:
-        yield from filter(None, [terms.capital(place_lines.name(db, report.position))])
+        yield from filter(None, [terms.capital(place_lines.round_a_report(db, report))])
         yield f"{report.position} ({db.get_one(Region, report.region_id).name})"
     else:
-        place = terms.capital(place_lines.place(db, report.position))
+        around = terms.capital(place_lines.round_a_report(db, report))
+        place = f"{around} ({report.position})" if around else str(report.position)
         yield _("{place}, in no region, so no round will send anyone.", place=place)
     if report.accuracy_m and report.accuracy_m > EXACT_M:
         yield _("That may be {far} off.", far=terms.distance(report.accuracy_m / 1000))

@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.messages import Button, Text
-from bot.text import briefings, place_lines, terms
+from bot.text import briefings, household_lines, place_lines, terms
 from bot.text.buttons import button, button_rows, in_rows
 from config.language import N_, _
 from core.assignments import disclosure
@@ -191,6 +191,7 @@ def listed(db: Session, items: Iterable[Item], person_id: int | None) -> Iterato
         if each.home is not last:
             address = f"{each.home.reference}: {where(db, each.home, person_id)}"
             yield terms.lines(address, *briefings.dangers_at_home(db, each.home))
+            yield from household_lines.for_crew(db, each.home, person_id)
             last = each.home
         said = each.result and _(terms.RESULTS[each.result.outcome])
         note = terms.quoted(mask_phones(each.need.note or ""), 200)
@@ -201,10 +202,15 @@ def listed(db: Session, items: Iterable[Item], person_id: int | None) -> Iterato
 def where(db: Session, home: Report, person_id: int | None) -> str:
     """Give a home's address as it was written, if this person may read that, and its spot."""
     words = mask_phones(tidy(home.place))
-    if person_id and words not in disclosure.of_report(db, home, person_id):
-        words = ""
-    place = place_lines.place(db, home.position) if home.position else ""
-    return ", ".join(filter(None, (terms.clip(words, 150), place)))
+    whole = not person_id or words in disclosure.of_report(db, home, person_id)
+    return place_lines.home_place(db, home, whole=whole)
+
+
+def first_home(db: Session, job: Job) -> Report | None:
+    """Return the household at whose home a job begins, if it does."""
+    there = [each.home for each in homes.items_of(db, job)]
+    there += [db.get_one(Report, job.report_id)] if job.report_id else []
+    return next((e for e in there if e.is_pressing and e.position == job.position), None)
 
 
 def day_card(db: Session, day: Day, number: int = 0, note: str | None = None) -> Text:

@@ -13,6 +13,7 @@ from core.exchange import case_facts
 from core.exchange.sheets import Source, place_cells
 from core.incidents import stops
 from core.needs import things
+from core.reports import callers
 from storage.formats import cases, crisis_cleanup
 from storage.formats.cases import CaseCells, NeedCells
 from storage.formats.exporting import Listing
@@ -62,12 +63,15 @@ def _cases(source: Source) -> Iterator[tuple[dict[str, Any], CaseCells]]:
     db, ours = source.db, Report.incident_id == source.incident.id
     ids = db.exec(select(Report.id).where(ours, IS_A_CASE).order_by(col(Report.id))).all()
     lead_id = func.coalesce(Report.merged_into, Report.id)
-    who: Any = (lead_id, Report.private, Person.name, func.coalesce(Report.contact, Person.phone))
-    who += (Report.import_id,)
+    # Whoever entered a caller's request is not its household.
+    is_phoned_in = col(Report.second_hand) & col(Person.role).in_(callers.STAFF)
+    is_indirect = col(Report.import_id).is_not(None) | is_phoned_in
+    who: Any = (lead_id, Report.private, Person.name, Person.phone, Report.contact, is_indirect)
     senders = defaultdict(list)
     found = select(*who).outerjoin(Person, col(Person.id) == Report.reporter_id).where(ours)
-    for id_, asks, name, contact, import_id in db.exec(found.order_by(col(Report.id))):
-        senders[id_].append((asks, *(split_contact(contact) if import_id else (name, contact))))
+    for id_, asks, name, phone, contact, indirect in db.exec(found.order_by(col(Report.id))):
+        known_as = split_contact(contact) if indirect else (name, contact or phone)
+        senders[id_].append((asks, *known_as))
     stored, amounts, known = case_facts.stored(db, ids), account.amounts(db, ids), things.every(db)
 
     def listed(some: Mapping[str, int]) -> str:

@@ -64,6 +64,11 @@ def _follow_cases(
             or which in taken
             or backlog.obstacle(each.home, each.household, each.need, closed)
             or (job.starts_at > now and not timing.finds_someone(incident, each.household, job))
+            or (
+                job.starts_at > now
+                and at == job.position
+                and timing.starts_too_early(incident, each.household, job)
+            )
             or (at and geometry.km(at, job.position) > 2 * planning.STREET_KM)
         ):
             out.append(each)

@@ -99,6 +99,12 @@ def finds_someone(incident: Incident, household: Household | None, job: Job) -> 
     return any(hours.someone_is_home(Span(each, each + STEP)) for each in starts)
 
 
+def starts_too_early(incident: Incident, household: Household | None, job: Job) -> bool:
+    """Whether the crew would find nobody at the home where its job begins."""
+    first = Span(job.starts_at, job.starts_at + STEP)
+    return not Hours(incident, job.position, household).someone_is_home(first)
+
+
 def day_after(incident: Incident, moment: datetime) -> datetime:
     """Return the midnight that follows a moment."""
     day = current.local(incident, moment).date() + _DAY

@@ -76,7 +76,9 @@ _ENTRIES: dict[NeedKind, list[tuple[str, ...]]] = {
     ],
     NeedKind.MUD: [
         (
-            """mud, sludge, silt, muck, mucking, boue, lodo, barro, fango, labou, 淤泥, 泥巴, 污泥,
+            """shovel out, shovel it out, shovel the, shoveling, shovelling, gut the house,
+            wet carpet*, pelleter, palear,
+            mud, sludge, silt, muck, mucking, boue, lodo, barro, fango, labou, 淤泥, 泥巴, 污泥,
             泥漿, 泥浆, 泥沙, 清淤, 是泥, طين, وحل, أوحال""",
         ),
     ],

@@ -1,9 +1,10 @@
 """Admins' decisions about a report. Each names the version of it that the admin saw."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
@@ -22,8 +23,11 @@ from core.reports import (
     votes,
 )
 from core.reports.notices import FromAnAdmin
-from storage.tables import Addition, Household, Report
-from storage.values import Belief, Category, Position, Reach
+from storage.tables import Addition, Household, Need, Report
+from storage.values import Belief, Category, NeedKind, Position, Reach
+
+# These say only that something is wrong, and end with the danger.
+_OF_DANGER = (NeedKind.RESCUE, NeedKind.SECURITY, NeedKind.HAZARD, NeedKind.OTHER)
 
 
 class Seen(NamedTuple):
@@ -48,6 +52,40 @@ def resolve(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
     report.resolved_at = now
     _conclude(db, actor, report, now, N_("resolved {report}"))
+
+
+def needs_besides_danger(db: Session, lead: Report) -> Sequence[Need]:
+    """List the open needs of an emergency that would outlast its danger."""
+    still = select(Need).filter_by(case_id=lead.id, closure=None).order_by(col(Need.id))
+    lasting = still.where(col(Need.kind).not_in(_OF_DANGER))
+    return db.exec(lasting).all() if lead.is_emergency else []
+
+
+def not_an_emergency(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    _make_ordinary(db, actor, seen, now, N_("found that {report} is not an emergency"))
+
+
+def resolve_danger(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    _make_ordinary(db, actor, seen, now, N_("resolved only the danger at {report}"))
+
+
+def _make_ordinary(db: Session, actor: Actor, seen: Seen, now: datetime, did: str) -> None:
+    """End a case's emergency. Its other needs stay open, and keep their waits."""
+    lead = cases.managed(db, actor, *seen)
+    if not (lead.is_open and lead.is_emergency):
+        raise cases.Outdated(lead)
+
+    def others(categories: Sequence[Category]) -> list[Category]:
+        return [each for each in categories if each != Category.EMERGENCY] or [Category.OTHER]
+
+    lead.private = lead.private or bool(needs_besides_danger(db, lead))
+    for each in cases.members(db, lead):
+        merging.set_categories(db, each, others(each.categories))
+        each.own_categories = each.own_categories and others(each.own_categories)
+        each.raise_at = each.passed_at = each.passed_by_merge = None
+    votes.tally(db, lead)
+    _mark_seen(lead, now)
+    _conclude(db, actor, lead, now, did)
 
 
 def reopen(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:

@@ -42,8 +42,8 @@ def stop_text(
     rough = _how_rough(db, stop)
     return terms.lines(
         _("Stop {n}, {way}", n=visit.number, way=leg_text(leg)),
-        # The house that is nearest to a guessed position would be taken for the right one.
-        rough or terms.capital(place_lines.stop_name(db, stop)),
+        terms.capital(place_lines.stop_name(db, stop)),
+        rough,
         stop.position,
         place_lines.how_to_walk(stop),
         load or briefings.task_at(db, stop),

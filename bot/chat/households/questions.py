@@ -1,6 +1,5 @@
 """The questions that a resident is asked about their case, and their answers."""
 
-import re
 from collections.abc import Iterable
 
 from sqlmodel import Session
@@ -9,16 +8,15 @@ from bot.chat.engine.actions import action, stale
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
+from bot.chat.households import typed_answers
 from bot.chat.reports import own, reporter_notices
 from bot.messages import Button, Part, Text
 from bot.text import household_lines, terms
 from bot.text.buttons import back, button, in_rows
 from bot.text.recipient import Recipient
-from config.errors import Refused
 from config.language import _
 from core.households import answers, asking, notices, vulnerability
 from core.reports import additions, cases, follow_up, homes
-from storage.formats.clock_times import read_times
 from storage.tables import Report
 
 MOST_NAMED = 4  # needs with a "not done" button of their own
@@ -130,9 +128,7 @@ def consent(turn: Turn, report_id: int, agrees: bool) -> None:
     report = _own(turn, report_id)
     answers.consent(turn.db, report, agrees, turn.now)
     if agrees:
-        when = _("When is someone home? Press one, or type the hours, such as 9-17.")
-        text = terms.lines(_("Thank you."), when)
-        turn.show(text, buttons=[hours_buttons("at_home", report.id)])
+        _ask_hours(turn, report, _("Thank you."))
     else:
         text = _("You have said no to work on the home, so none will be done.")
         turn.show(text, buttons=[_consent_buttons(report)[:1]])
@@ -141,6 +137,7 @@ def consent(turn: Turn, report_id: int, agrees: bool) -> None:
 @action("at_home")
 def home_hours(turn: Turn, report_id: int, start: int, end: int) -> None:
     report = _own(turn, report_id)
+    turn.person.question = None
     answers.home_hours(turn.db, report, None if start == end else (start, end), turn.now)
     lead = cases.lead(turn.db, report)
     noted = _("Someone is home: {hours}.", hours=household_lines.hours(homes.known(turn.db, lead)))
@@ -182,9 +179,11 @@ def really_done(turn: Turn, report_id: int, yes: bool, need_id: int) -> None:
 def take_answer(message: Received) -> bool:
     """Take a typed yes or no, or a range of hours, as the answer to a question about a case."""
     turn, said = message.turn, message.said
-    hours, is_yes = _hours_in(said.text), said.agrees
-    if said.edited or said.media or not (hours or is_yes or said.declines):
+    hours, is_yes = typed_answers.hours_in(message), typed_answers.agrees(said)
+    if said.edited or said.media:
         return False
+    if not hours and (typed_answers.hours_awaited(message) or not (is_yes or said.declines)):
+        return _keep_and_ask_again(message)
     for report in additions.open_requests(turn.db, turn.actor):
         if report.awaits_answer:  # an admin has asked something since
             return False
@@ -218,17 +217,34 @@ def _own(turn: Turn, report_id: int) -> Report:
     return report
 
 
-def _hours_in(text: str) -> tuple[int, int] | None:
-    """Read a range such as "9-5". Only the whole hours inside it are kept."""
-    # A phone number such as 555-0123 is no range.
-    if len(text) > 30 or not re.search(r"\d", text) or re.search(r"\d{3}", text):
-        return None
-    try:
-        start, end = read_times(text)
-    except Refused:
-        return None
-    first = (start.hour + bool(start.minute)) % 24
-    return (first, end.hour) if first != end.hour else (start.hour, (end.hour + 1) % 24)
+def _ask_hours(turn: Turn, report: Report, first: str) -> None:
+    when = _("When is someone home? Press one, or type the hours, such as 9-17.")
+    turn.show(terms.lines(first, when), buttons=[hours_buttons("at_home", report.id)])
+    typed_answers.await_hours(turn, report.id)
+
+
+def _keep_and_ask_again(message: Received) -> bool:
+    """Add to the case the words that do not answer its question, and repeat the question."""
+    turn, db, said = message.turn, message.turn.db, message.said
+    awaited = typed_answers.hours_awaited(message)
+    if not (said.text and (awaited or typed_answers.begins_with_yes(said))):
+        return False
+    for report in additions.open_requests(db, turn.actor):
+        home = homes.known(db, cases.lead(db, report))
+        wants_consent = home.consent_asked_at and answers.open_question(db, report) == "consent"
+        if report.awaits_answer or report.second_hand:
+            return False
+        if not (report.id == awaited or wants_consent):
+            continue
+        is_kept = own.take_addition(turn, said)
+        if cases.lead(db, report).is_emergency or not is_kept:
+            return is_kept
+        if wants_consent:
+            turn.say(_consent_question(db, report), buttons=[_consent_buttons(report)])
+        else:
+            _ask_hours(turn, report, _("I could not read any hours in that."))
+        return True
+    return False
 
 
 def _who_question() -> str:

@@ -4,9 +4,10 @@ from typing import Any
 
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step, StepContext
-from bot.chat.engine.readers import Hours, Words
+from bot.chat.engine.readers import Words
 from bot.chat.engine.turn import Turn
 from bot.chat.households import questions
+from bot.chat.households.typed_answers import HomeHours
 from bot.chat.reports import next_steps, queue
 from bot.text import household_lines, report_cards, terms
 from bot.text.buttons import back, button, page_of, pager
@@ -88,7 +89,7 @@ HOURS = Conversation(
         Step(
             "hours",
             N_("When is someone home? Press one, or type the hours, such as 9-17."),
-            Hours(household_lines.USUAL_HOURS, N_("Any hour")),
+            HomeHours(household_lines.USUAL_HOURS, N_("Any hour")),
         ),
     ),
     _record_hours,

@@ -8,7 +8,7 @@ from bot.chat.engine.actions import action
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.home import volunteer_home
-from bot.chat.messages import arrivals, placing, sorting
+from bot.chat.messages import arrivals, party_wish, placing, sorting
 from bot.chat.people import profile, sign_up
 from bot.chat.reports import own, reporter_notices
 from bot.messages import Key, Pin
@@ -70,6 +70,8 @@ def take_offer(message: Received) -> bool:
     turn, said, text = message.turn, message.said, message.said.text
     if turn.person.is_admin or not text:
         return False
+    if party_wish.take(message):
+        return True
     if distress_words.offers_help(text) and turn.db.get(Volunteer, turn.person.id) is None:
         arrivals.keep(turn, said, aside=len(text.split()) <= BARE_OFFER_WORDS and not said.media)
         sign_up.join(turn)

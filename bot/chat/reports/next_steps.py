@@ -23,6 +23,7 @@ MOST_LIKELY = 4
 # The rows of the buttons, by action. Long labels stand alone, so that a phone shows them whole.
 _LAYOUT = (
     ("passed",),
+    ("not_emergency",),
     ("handed_met", "still_with", "take_back"),
     ("still_needed",),
     ("accept_work",),
@@ -115,6 +116,8 @@ class Steps:
             yield from ("resolve", "ask_reporter")
         elif (is_pressing or "why_held" in self._buttons) and not is_taken:
             yield "send_crew"
+        if triage.needs_besides_danger(db, report):
+            yield from ("not_emergency", "resolve")
         yield from ("merge", "keep_apart")
         if not self._card_shows_all_they_sent():
             yield "said"
@@ -176,6 +179,9 @@ class Steps:
         found = {
             "passed": passed if report.is_emergency and not report.passed_at else None,
             "verify": None if report.belief is Belief.VERIFIED else verify,
+            "not_emergency": button(_("Not an emergency"), "not_emergency", at)
+            if report.is_emergency
+            else None,
             "reject": button(_("Reject"), "reject", at),
             "resolve": button(_("Resolve"), "resolve", at),
             "categories": button(_("Category"), "categories", at),

@@ -13,7 +13,7 @@ from bot.text.recipient import Recipient
 from config.language import _
 from core.assignments import whereabouts
 from core.holds import clearance
-from core.reports import cases, notices, votes
+from core.reports import callers, cases, notices, votes
 from storage.formats.phones_in_text import mask_phones
 from storage.tables import Assignment, Report, Volunteer
 from storage.values import News, Position, Reach
@@ -94,6 +94,9 @@ def news(reader: Recipient, notice: notices.ReportNews) -> Iterable[Part]:
         state = case_lines.for_resident(reader.db, report, reader.now, notice.news)
         lack = delivery_lines.for_resident(reader.db, lead.id)  # which has a notice of its own
         text = terms.lines(
+            _("Please pass this on to the caller. {contact}", contact=report.contact or "").strip()
+            if callers.is_phoned_in(reader.db, report)
+            else None,
             _("Do not wait for the volunteer I told you of.") if turned_back else None,
             *(each for each in state if each != lack),
         )

@@ -50,10 +50,30 @@ def _register_decision(name: str, decide: Callable[..., None]) -> None:
 
 _register_decision("verify", triage.verify)
 _register_decision("reject_now", triage.reject)
-_register_decision("resolve", triage.resolve)
+_register_decision("resolve_all", triage.resolve)
+_register_decision("resolve_danger", triage.resolve_danger)
+_register_decision("not_emergency", triage.not_an_emergency)
 _register_decision("make_request", triage.make_request)
 _register_decision("reopen", triage.reopen)
 _register_decision("keep_apart", triage.keep_apart)
+
+
+@admin_action("resolve")
+def resolve(turn: Turn, at: ReportRef) -> None:
+    report = cases.managed(turn.db, turn.actor, *at.seen)
+    if not (question := report_cards.what_to_resolve(turn.db, report)):
+        triage.resolve(turn.db, turn.actor, at.seen, turn.now)
+        queue.card(turn, at)
+        return
+    turn.show(
+        question,
+        heading=report_cards.title(report),
+        buttons=[
+            [button(_("Only the danger"), "resolve_danger", at)],
+            [button(_("Everything is done"), "resolve_all", at)],
+            back("card", at),
+        ],
+    )
 
 
 @admin_action("reject")

@@ -170,7 +170,7 @@ class Watchkeeper(Evacuator):
         self._in(65, self._ring_kin(tell))
 
     def _hear_from_brigade(self, report: str, tell: Tell) -> Life:
-        yield from self._on_card(report, "Resolve")
+        yield from self._resolve(report)
         for reference in re.findall(
             rf"(P\d+) .* {report}\b", "\n".join(self._latest("Residents: "))
         ):
@@ -231,7 +231,7 @@ class Watchkeeper(Evacuator):
             if "Write to the reporter" in message.labels:
                 yield from self._on_card(report, "Write to the reporter")
                 yield from self._say("Our volunteer has seen them. The boat is close now.")
-            yield from self._on_card(report, "Resolve")
+            yield from self._resolve(report)
             tell(f"A volunteer has been to {report}, and the coordinator resolves it.")
 
     def _attend(self, report: str, tell: Tell) -> Life:
@@ -250,6 +250,13 @@ class Watchkeeper(Evacuator):
         sent = re.search(r"(.*) \(.*\) (was on a tour|has been offered it|is the nearest)", card)
         answer = f"sends the nearest crew: {sent[1]}, who {sent[2]}" if sent else "finds no crew"
         tell(f"{report} is an emergency. The coordinator passes it on, and {answer}.")
+
+    def _resolve(self, report: str) -> Life:
+        if (yield from self._on_card(report, "Resolve")):
+            yield MOMENT
+            asked = (e for e in reversed(self.phone.received) if "Only the danger" in e.labels)
+            if question := next(asked, None):
+                self.phone.press_if_on(question, "Everything is done")
 
     def _on_card(self, report: str, label: str) -> Generator[timedelta | None, None, bool]:
         """Press a button on a report's screen. False if it has no such button."""

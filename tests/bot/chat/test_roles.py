@@ -61,7 +61,7 @@ MAY = [
     (ADMINS | {"leader"}, "absent all_out_now roll_call vouch"),
     (DESK | {"leader"}, "crew crew_sheet all_out"),
     (DESK, """
-        ask_consent consented
+        ask_consent consented for_caller who_called
         brief crews_for desk desk_crews desk_link erase_walk_in erase_walk_in_now find_walk_in
         poster put_in_crew register same_person take_out walk_in walk_ins
     """),
@@ -85,7 +85,8 @@ MAY = [
         job_parts jobs keep_apart leader leaders log merge merge_with message method methods
         missing missing_now more move_report new_key next_card passed people person place_alert
         post_job problem queue recall recall_now region regions reject reject_now remove_feed
-        remove_now remove_region remove_rule reopen resolve revoke_key round rules said schedule
+        remove_now remove_region remove_rule reopen not_emergency resolve_all resolve_danger
+        resolve revoke_key round rules said schedule
         score scores send_crew sent set set_region set_up situation skill split splits start_alert
         status table take_over type types verify what_if why wind_down write ask_for_job
     """),
@@ -163,6 +164,7 @@ REFUSED = [
         accept_need add_need_now template template_part template_rule
     """),
     ("no longer short", ALL, "ask_for_job"),
+    ("not yours", ALL, "for_caller who_called"),
     ("Nothing of that kind", ALL, "every_day"),
     ("not yours", ALL - {"stranger"}, "end_daily"),
     ("lead no party", ALL, "party_link party_count party_members party_remove party_split"),
