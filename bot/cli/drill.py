@@ -14,7 +14,10 @@ def drill(
     regions: Annotated[Path | None, typer.Option(help="Your own regions, as GeoJSON.")] = None,
     reports: Annotated[Path | None, typer.Option(help="Your own reports, as CSV.")] = None,
     roads: Annotated[Path | None, typer.Option(help="Roads to follow, as .osm.pbf.")] = None,
-    volunteers: Annotated[int, typer.Option(min=0, max=5000, help="How many to simulate.")] = 40,
+    volunteers: Annotated[
+        int | None,
+        typer.Option(min=0, max=5000, help="How many to simulate: 40, or 300 in flood-week."),
+    ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same drill.")] = 1,
     out: Annotated[Path, typer.Option(help="Where to leave chats and maps.")] = Path("drill-out"),
     language: Annotated[str, typer.Option(help="en, fr, es, ht, zh_Hans, zh_Hant or ar.")] = "en",
@@ -30,6 +33,7 @@ def drill(
 
         chosen = replace(scenarios.prepare(scenario, regions, reports, seed), roads=roads)
         chosen = rehearsal.in_language(chosen, language)
+        volunteers = chosen.volunteers if volunteers is None else volunteers
         if serve:
             rehearsal.serve(chosen, volunteers, seed, port, planners, painters)
         else:

@@ -128,6 +128,26 @@ class Volunteer:
         return True
 
     def _join(self, link: str) -> Life:
+        rng = self._rng
+        yield from self._give_name(link)
+        yield from self._give_place()
+        yield from self._tick(SKILLS)
+        kind = rng.choices(("public", "Registered", "Professional"), (6, 3, 1.5))[0]
+        yield from self._press(kind)
+        yield from self._tick(NEEDS)
+        yield from self._press(self._travel)
+        yield from self._press(self._time_free())
+        yield from self._tick(self._equipment())
+        yield from self._reply()
+
+    def _time_free(self) -> str:
+        return self._rng.choices(("2 hours", "4 hours", "All day"), (2, 5, 3))[0]
+
+    def _equipment(self) -> dict[str, float]:
+        """Give the chance that they have each item."""
+        return {}
+
+    def _give_name(self, link: str) -> Life:
         phone, rng = self.phone, self._rng
         phone.open(link)
         yield from self._press("Yes, I am 18")
@@ -137,15 +157,6 @@ class Volunteer:
             phone.share_contact()
         else:
             phone.tap("Skip")
-        yield from self._reply()
-        yield from self._give_place()
-        yield from self._tick(SKILLS)
-        kind = rng.choices(("public", "Registered", "Professional"), (6, 3, 1.5))[0]
-        yield from self._press(kind)
-        yield from self._tick(NEEDS)
-        yield from self._press(self._travel)
-        yield from self._press(rng.choices(("2 hours", "4 hours", "All day"), (2, 5, 3))[0])
-        yield from self._press("None of these")  # equipment
         yield from self._reply()
 
     def _give_place(self) -> Life:
@@ -174,7 +185,8 @@ class Volunteer:
 
     def _walk(self, start: Position) -> Life:
         phone, rng, here, seen = self.phone, self._rng, start, 0
-        phone.press("Map")
+        if self._wants_a_map():
+            phone.press("Map")
         while "My tour" in phone.keys and not phone.keys[0][0].isdigit():
             yield None  # they follow their leader
         if "My crew" in phone.keys:
@@ -215,6 +227,9 @@ class Volunteer:
             yield from self._close(number[0], stop)
             seen += 1
             yield timedelta(seconds=30)
+
+    def _wants_a_map(self) -> bool:
+        return True
 
     def _shares_live(self) -> bool:
         is_willing = self.habit is Habit.STEADY and self._rng.random() < 0.4

@@ -120,6 +120,7 @@ class Play:
     parts: list[Part]
     watch: Callable[[], None]
     pace: Pace = lambda: MINUTE
+    tick: timedelta = TICK
     _jobs_due: datetime | None = None
 
     def step(self) -> datetime:
@@ -137,14 +138,18 @@ class Play:
             stage.settle()
             self.watch()
         soonest = min((part.wakes for part in self.parts if part.wakes), default=began)
-        return min(max(soonest, began + TICK), self._jobs_due)
+        return min(max(soonest, began + self.tick), self._jobs_due)
 
 
 def play(
-    stage: Stage, lives: Lives, watch: Callable[[], None], pace: Pace = lambda: MINUTE
+    stage: Stage,
+    lives: Lives,
+    watch: Callable[[], None],
+    pace: Pace = lambda: MINUTE,
+    tick: timedelta = TICK,
 ) -> None:
     """Play until the first of the lives is over."""
     parts = [Part(*each, stage.clock()) for each in lives]
-    lead, running = parts[0], Play(stage, parts, watch, pace)
+    lead, running = parts[0], Play(stage, parts, watch, pace, tick)
     while not lead.over:
         stage.clock.move_to(running.step())

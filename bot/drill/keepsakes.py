@@ -16,6 +16,7 @@ from bot.drill.story import Story
 from bot.pictures import coverage_chart
 from config.errors import Refused
 from core.desk.merging import CODE_PREFIX
+from core.parties import membership
 from core.people.admins import INVITE_PREFIX
 from core.register import ties
 from core.sensing.devices import KEY_PREFIX
@@ -68,6 +69,7 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
             key=lambda each: sum("[In: " in m.text for m in each.phone.chat.history),
         )
         return [
+            (folder / "files/cases.csv", "every case, with its needs and how it ended"),
             (admin.path, "the first coordinator's chat"),
             (_transcript(folder, leader.phone.chat, "tours", zone).path, "a crew leader's week"),
             (hours, "everyone's hours; the poster and a crew sheet are beside it"),
@@ -113,7 +115,8 @@ def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Tra
         who = "Muster" if message.from_bot else chat.title
         lines.append(f"{when} {who}{' (edit)' * message.edited}\n{textwrap.indent(text, '    ')}\n")
     # Codes, keys and ports are random, and the rest is the same for the same seed.
-    link = f"start[= ](?:{points.CODE_PREFIX}|{ties.CODE_PREFIX}|{keepers.LINK_PREFIX})"
+    codes = (points.CODE_PREFIX, ties.CODE_PREFIX, keepers.LINK_PREFIX, membership.CODE_PREFIX)
+    link = f"start[= ](?:{'|'.join(codes)})"
     random = rf"({INVITE_PREFIX}|{CODE_PREFIX}|{KEY_PREFIX}|{link}|{re.escape(HOST)}:)\w+"
     transcript.path.write_text(re.sub(random, r"\1…", "\n".join(lines)), "utf-8")
     return transcript

@@ -65,6 +65,7 @@ class Scenario:
     first_wave: float = 0.3  # the share of them that notices the first call, and not the second
     by_alert: bool = False  # it begins with an official alert, and has sensors
     days: int = 1
+    volunteers: int = 40  # unless the user says how many
     roads: Path | None = None
     is_movable: bool = False  # it has none of the user's places, so it can go onto any map
     scatter_km: float = 0.8  # how far from one of the homes a volunteer lives
@@ -91,6 +92,7 @@ SCENARIOS = {
         people=2,
         first_wave=0.75,
         days=7,
+        volunteers=300,
     ),
     "typhoon": Scenario(
         name="Typhoon in Yunlin",
@@ -128,7 +130,8 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
         places = [grid.at(n) for grid in grids for n in range(len(grid))]
         homes = rng.sample(places, 14) if regions else places
         beside = [Position(each.lat + 0.0006, each.lon) for each in rng.sample(homes, 14)]
-        scenario = replace(scenario, reports=_invent(beside, {}), homes=tuple(homes))
+        invented = _invent(beside, {}) if scenario.days == 1 else None  # a week's come by chat
+        scenario = replace(scenario, reports=invented, homes=tuple(homes))
     return _in_the_morning(scenario)
 
 

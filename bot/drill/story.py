@@ -20,10 +20,10 @@ from core.questions import counts
 from storage.tables import AnswerSheet, Assignment, Call, Incident, Round, Visit
 from storage.values import AssignmentState, CallState, RoundState
 
-SAMPLE_EVERY = timedelta(minutes=10)
-
 
 class Story:
+    sample_every = timedelta(minutes=10)
+
     def __init__(self, stage: Stage, tell: Callable[[str], None]) -> None:
         self._stage, self._tell = stage, tell
         self.lines: list[str] = []
@@ -43,7 +43,7 @@ class Story:
             news = list(self._news(db, incident))
             for line in news:
                 self.note(current.zone(incident), line)
-            due = not self.samples or now >= self.samples[-1].at + SAMPLE_EVERY
+            due = not self.samples or now >= self.samples[-1].at + self.sample_every
             if incident.is_open and (news or due):
                 whole = coverage.total(coverage.by_region(db, incident))
                 at = current.local(incident, now)

@@ -108,7 +108,9 @@ def show(turn: Turn, person_id: int) -> None:
     kind = _(terms.TYPES[confirmed])
     if claimed is not confirmed:
         kind = _("Says: {type}. Not yet confirmed.", type=_(terms.TYPES[claimed]).lower())
-    claims = roster.listed(db, turn.actor, Group.PROFESSIONALS_TO_CONFIRM, 0, 1)
+    is_professional = confirmed is VolunteerType.PROFESSIONAL
+    alike = Group.PROFESSIONALS_TO_CONFIRM if is_professional else Group.UNCONFIRMED
+    claims = roster.listed(db, turn.actor, alike, 0, 1)
     has_stops = assignment and work_kinds.of(assignment).has_stops
     tour = tours.itinerary(db, assignment.id) if assignment and has_stops else None
     theirs = lifecycle.live(db, Assignment.person_id == person_id)
@@ -150,7 +152,7 @@ def show(turn: Turn, person_id: int) -> None:
                 if claimed is not confirmed
                 else None,
                 button(_("Next to confirm"), "person", claims[0].id)
-                if claims and confirmed is VolunteerType.PROFESSIONAL
+                if claims and claimed is confirmed and confirmed is not VolunteerType.UNREGISTERED
                 else None,
                 button(_("Confirm as…"), "types", person_id),
             ],

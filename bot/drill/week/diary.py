@@ -1,27 +1,46 @@
 """The week's story, and its counts, as the database has them."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
-from datetime import date, tzinfo
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta, tzinfo
+from itertools import pairwise
 
+from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from bot.drill import waits
 from bot.drill.stage import Stage
 from bot.drill.story import Story
-from bot.text import job_cards, terms
+from bot.drill.week.staff import Organiser
+from bot.text import job_cards, party_lines, terms, work_lines
 from core.accounting import handover, hours, situation
 from core.assignments import lifecycle
 from core.authority import COMMAND_LINE
 from core.field import roll_call
+from core.home_work import backlog
+from core.households import states
+from core.households.states import State
 from core.incidents import current
 from core.jobs import starting_short
 from core.people import roster
-from storage.tables import Assignment, AuditEntry, Handover, Incident, Job, WalkIn
+from storage.tables import (
+    Assignment,
+    AuditEntry,
+    Handover,
+    Incident,
+    Job,
+    Need,
+    Party,
+    Report,
+    WalkIn,
+)
 from storage.values import AssignmentState, WorkKind
 
 
 class Diary(Story):
+    sample_every = timedelta(hours=1)
+
     def __init__(self, stage: Stage, tell: Callable[[str], None]) -> None:
         super().__init__(stage, tell)
         self._days: list[date] = []
@@ -42,7 +61,8 @@ class Diary(Story):
             assert incident and incident.closed_at
             self.note(current.zone(incident), "The incident is closed, and everyone is thanked.")
             self.waits = waits.measure(db, incident)
-            for line in ("", waits.summary(self.waits), *_counts(db, incident)):
+            told = (*_counts(db, incident), "", *_cases(db, incident), waits.summary(self.waits))
+            for line in ("", *told):
                 self.add(line)
 
     def _news(self, db: Session, incident: Incident) -> Iterator[str]:
@@ -74,6 +94,48 @@ class Diary(Story):
         return new
 
 
+def effort(stage: Stage, coordinators: Sequence[Organiser], on_cases: int) -> Iterator[str]:
+    """Count what the coordinators did and were sent, from their chats. Typing counts as a press."""
+    with stage.database.read() as db:
+        incident = current.latest(db)
+        assert incident
+        cases = len(states.in_incident(db, incident)) or 1
+    acts = sorted(at for each in coordinators for at in each.acts)
+    gap = min(later - earlier for earlier, later in pairwise(acts))
+    sent = sum(not m.edited for each in coordinators for m in each.phone.received)
+    yield f"Presses on cases: {on_cases}, which is {on_cases / cases:.1f} for each case."
+    yield (
+        f"All presses, from set-up to close: {len(acts)}, which is {len(acts) / cases:.1f} "
+        f"for each case. Fewest seconds between two: {gap.total_seconds():.0f}."
+    )
+    yield f"Messages to the coordinators: {sent}."
+
+
+def _cases(db: Session, incident: Incident) -> Iterator[str]:
+    """Say how every case ended, and name each that was not met."""
+    standings, by_state = states.in_incident(db, incident), defaultdict(list)
+    for lead_id, standing in standings.items():
+        state = State.OPEN if standing.state is State.PLANNED else standing.state
+        by_state[state].append(backlog.of_case(db, db.get_one(Report, lead_id)))
+    names = {State.HANDED_OVER: "Handed over", State.DROPPED: "Dropped", State.OPEN: "Still open"}
+    counts = " ".join(f"{name}: {len(by_state[state])}." for state, name in names.items())
+    yield f"Cases: {len(standings)}. Cases met: {len(by_state[State.MET])}. {counts}"
+    for state, name in names.items():
+        for case in by_state[state]:
+            asked = current.local(incident, min(each.since for each in case.needs))
+            why = standings[case.lead.id].reason.replace("_", " ")
+            if state is State.OPEN and case.household and not case.household.consents:
+                why = "no consent to work" * bool(case.household.consent_asked_at)
+            what = f"{work_lines.names(db, case.needs)}, asked on {asked:%A}"
+            yield f"  {name}, {case.lead.reference}: {what}{f' ({why})' * bool(why)}."
+    met = col(Need.case_id).in_([each.lead.id for each in by_state[State.MET]])
+    spans = select(func.min(Need.since), func.max(Need.closed_at)).where(met)
+    ended = db.exec(spans.group_by(col(Need.case_id)))
+    if minutes := [(end - start) // timedelta(minutes=1) for start, end in ended if end]:
+        median, longest = map(terms.duration, (round(statistics.median(minutes)), max(minutes)))
+        yield f"From asking until the last need was met: median {median}, longest {longest}."
+
+
 def _counts(db: Session, incident: Incident) -> Iterator[str]:
     every, jobs = db.exec(select(Assignment)).all(), db.exec(select(Job)).all()
     did = Counter(each.split(" {")[0] for each in db.exec(select(AuditEntry.sentence)))
@@ -93,8 +155,16 @@ def _counts(db: Session, incident: Incident) -> Iterator[str]:
     )
     by_desk = did["briefed"]
     yield f"Volunteers: {roster.count(db)}."
+    for party in db.exec(select(Party).order_by(col(Party.id))):
+        theirs = sum(each.person_id == party.leader_id for each in worked)
+        yield (
+            f"{party_lines.label(db, party)}, {party.unlisted} of them with no phone. "
+            f"Jobs that they worked: {theirs}."
+        )
+    at_homes = sum(each.need_ids is not None for each in jobs)
     yield (
-        f"Jobs: {did['posted']} posted, which made {len(jobs)} days' jobs; "
+        f"Jobs: {did['posted']} posted, which made {len(jobs) - at_homes} days' jobs, "
+        f"and {at_homes} planned at homes; "
         f"{len({each.job_id for each in worked} - {None})} were worked. "
         f"Changes: {did['changed']}. Cancelled jobs: {did['cancelled']}."
     )
