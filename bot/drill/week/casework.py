@@ -28,6 +28,7 @@ class Casework:
         self._listed: datetime | None = None
         self._to_accept: dict[int, Message] = {}
         self._wants_list = False
+        self._roll_calls: dict[Organiser, Message] = {}
 
     def open_depot(self, boss: Organiser, place: Position) -> Life:
         """Add the depot, with less water than the week will ask for."""
@@ -37,6 +38,8 @@ class Casework:
     def look(self, boss: Organiser, until: datetime) -> Life:
         """Deal with what has come since the last look, or with as much as there is time for."""
         yield from self._counted(boss, self._look(boss, until))
+        if roll := self._roll_calls.pop(boss, None):  # they ring a volunteer who has gone quiet
+            yield from boss.steps(roll, " is safe")
 
     def _counted(self, boss: Organiser, life: Life) -> Life:
         before = len(boss.acts)
@@ -68,6 +71,8 @@ class Casework:
         if heading == "Nothing to deliver":
             self._ran_out = self._ran_out or self._local()
             self._tell(f"{DEPOT} has run out. Muster: “{text.splitlines()[1].lstrip('• ')}”")
+        elif heading.startswith("Not known to be safe"):
+            self._roll_calls[boss] = message
         elif "Work through them" in labels:
             self._wants_list = True
         elif "Still with them" in labels:
@@ -87,7 +92,7 @@ class Casework:
             yield from boss.steps(message, ("They agree", "They still need help"))
         elif heading.startswith("A volunteer has been") and "until you resolve it" in text:
             yield from boss.steps(message, "Resolve")
-        elif heading.endswith(f"{case}: Shelter") and self._is_first("handed", case):
+        elif "• Shelter: to do" in text and self._is_first("handed", case):
             yield from self._hand_over(boss, message, case, FOR_BEDS)
         elif EVERY_DAY in text and f"Open {case}" in labels and self._is_first("daily", case):
             yield from boss.steps(message, f"Open {case}", "Deliveries", "Every day")

@@ -105,15 +105,17 @@ class Regular(Volunteer):
 
     def _answer(self, message: Message) -> Life:
         heading, rng = message.text.partition("\n")[0], self._rng
-        if "Decline" in message.labels:
+        if "Decline" in self.phone.chat.shown[message.id].labels:
             yield self._minutes(1, 12)
             willing = rng.random() < (0.3 if self.habit is Habit.DECLINES else 0.9)
             self._press_on(message, "Accept" if willing else "Decline")
         elif "Take it" in message.labels and self.habit is Habit.STEADY and rng.random() < 0.5:
             yield self._minutes(1, 12)
             self._press_on(message, "Take it")
-        elif "Map" in message.labels and "My tour" in (yield from self._keys()):
+        elif "Before you go" in heading and "My tour" in (yield from self._keys()):
             yield from self._walk(self.home)
+        elif "Resume" in message.labels and self.habit is Habit.STEADY:
+            self._press_on(message, "Resume")
         elif "Brought back" in message.labels:
             yield self._minutes(10, 20)
             self._press_on(message, "Brought back")

@@ -33,7 +33,7 @@ TICK, BY_DAY, BY_NIGHT = timedelta(minutes=1), timedelta(minutes=15), timedelta(
 # Those that have little to do in this week rest for so many hours more.
 RESTS = {
     **dict.fromkeys(("alerts and sensors", "calls", "unfinished requests"), 1),
-    "pinned status": 3,
+    "pinned status": 6,
     **dict.fromkeys(("watch", "warnings", "sites", "shelters", "checks", "doors", "feeds"), 24),
     **dict.fromkeys(("addresses", "survey stops", "wedges", "groups", "tidy up", "backups"), 48),
 }
