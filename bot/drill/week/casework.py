@@ -92,7 +92,7 @@ class Casework:
             yield from boss.steps(message, ("They agree", "They still need help"))
         elif heading.startswith("A volunteer has been") and "until you resolve it" in text:
             yield from boss.steps(message, "Resolve")
-        elif "• Shelter: to do" in text and self._is_first("handed", case):
+        elif re.search("• Shelter: (to do|crew going)", text) and self._is_first("handed", case):
             yield from self._hand_over(boss, message, case, FOR_BEDS)
         elif EVERY_DAY in text and f"Open {case}" in labels and self._is_first("daily", case):
             yield from boss.steps(message, f"Open {case}", "Deliveries", "Every day")

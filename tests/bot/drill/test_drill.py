@@ -4,7 +4,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
-from itertools import groupby
+from itertools import groupby, pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -25,6 +25,7 @@ from storage.tables import (
     Assignment,
     AuditEntry,
     Call,
+    NeedTemplate,
     Reading,
     Region,
     Report,
@@ -248,12 +249,12 @@ def the_register_and_the_shelters_add_up(world, cast, told, folder):
 
 
 @pytest.mark.long
-def test_a_week_has_each_thing_that_its_story_counts(world):
+def test_a_week_has_each_thing_that_its_story_counts(world, tmp_path):
     scenario = scenarios.prepare("flood-week", None, None, 1)
     world.clock._now = scenario.start  # which is before the other tests' noon
     world.stage.restart()
     diary = Diary(world.stage, lambda line: None)
-    week.perform(world.stage, scenario, 24, 1, diary, diary.watch)
+    cast = week.perform(world.stage, scenario, 20, 1, diary, diary.watch)
     told = "\n".join(diary.lines)
     assert "Day 4, Saturday 7 March (CST)" in told and "Day 7, Tuesday 10 March (CDT)" in told
     assert "Coordinator is off duty" in told and "is back on duty for" in told
@@ -262,3 +263,28 @@ def test_a_week_has_each_thing_that_its_story_counts(world):
     assert counts["Crews of two or more"] > 6 and counts["Unaccounted for at the close"] == 0
     named = ("Jobs", "Walk-ins", "Cancelled jobs", "Changes of coordinator")
     assert [counts[each] for each in named] == [6, 7, 1, 1] and not world.incident.is_open
+
+    assert told.index("Mill depot has run out") < told.rindex("litres of water")
+    assert "On their private link they say yes" in told
+    parties = re.findall(r"(\d+) of them with no phone. Jobs that they worked: (\d+)", told)
+    assert sorted(int(n) for n, jobs in parties if int(jobs)) == [0, 2]
+
+    keepsakes.clear(out := tmp_path / "out")
+    keepsakes.write(out, cast, diary, scenario.name)
+    cases = list(csv.DictReader((out / "files/cases.csv").read_text("utf-8-sig").splitlines()))
+    ended = Counter(each["state"] for each in cases)
+    assert len(cases) == counts["Cases"] == 12 and ended["met"] == counts["Cases met"] >= 7
+    assert " is handed to the Red Cross" in told and any(each["handed_to"] for each in cases)
+    names = {"open": "Still open", "handed_over": "Handed over", "dropped": "Dropped"}
+    for case in (each for each in cases if each["state"] != "met"):
+        assert f"{names[case['state']]}, {case['reference']}: " in told
+        assert case["reason"] or case["state"] != "dropped"
+    met = " ".join(each["need_states"] for each in cases)
+    assert all(f"{kind}: met" in met for kind in ("mud", "pump", "water", "food", "medicine"))
+
+    chats = (cast.coordinator.chat, cast.others[1].chat)
+    acts = sorted(each.at for chat in chats for each in chat.history if not each.from_bot)
+    assert min(later - earlier for earlier, later in pairwise(acts)).total_seconds() >= 60
+    assert f"from set-up to close: {len(acts)}," in told
+    assert 0 < counts["Presses on cases"] <= 3 * len(cases)
+    assert not world.rows(NeedTemplate, NeedTemplate.automatic)
