@@ -113,7 +113,8 @@ def effort(stage: Stage, coordinators: Sequence[Organiser], on_cases: int) -> It
 
 def _cases(db: Session, incident: Incident) -> Iterator[str]:
     """Say how every case ended, and name each that was not met."""
-    standings, by_state = states.in_incident(db, incident), defaultdict(list)
+    standings = states.in_incident(db, incident)
+    by_state: defaultdict[State, list[backlog.Case]] = defaultdict(list)
     for lead_id, standing in standings.items():
         state = State.OPEN if standing.state is State.PLANNED else standing.state
         by_state[state].append(backlog.of_case(db, db.get_one(Report, lead_id)))

@@ -6,7 +6,7 @@ from telegram import ChatMemberAdministrator
 
 from bot.drill.standin.chats import Chat
 from core.assignments import ledger
-from storage.tables import Call, CallGroup
+from storage.tables import Call, CallGroup, Volunteer
 from storage.values import Company, VolunteerType
 from tests.support.site import at
 
@@ -187,3 +187,14 @@ def test_commands_in_a_group_do_nothing_but_point_to_a_private_chat(world):
         )
     world.stage.settle()
     assert [each.labels for each in group.history] == [["Open a private chat"]]
+
+
+def test_registered_volunteers_are_confirmed_one_after_another(world):
+    owner = world.open().region().pause().owner()
+    for name in ("Ana", "Bao"):
+        world.volunteer(name, type=VolunteerType.REGISTERED)
+    owner.say("/find Ana")
+    assert "Next to confirm" not in owner.last.labels
+    owner.go("Confirm type", "Next to confirm", "Confirm type")
+    assert {each.confirmed_type for each in world.rows(Volunteer)} == {VolunteerType.REGISTERED}
+    assert "Next to confirm" not in owner.last.labels
