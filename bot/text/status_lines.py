@@ -72,16 +72,18 @@ def lead(db: Session, incident: Incident, waits: Waits, now: datetime) -> list[s
 def open_requests(db: Session, incident: Incident) -> str | None:
     if not (requests := closing.open_requests(db, incident)):
         return None
+    reached = closing.worked_at(db, incident) | {each.id for each in requests if each.visited_at}
+    requests = sorted(requests, key=lambda each: each.id in reached)
     met = waiting.met_among(db, [each.id for each in requests[:MOST_REQUESTS]])
     lines = (
         f"• {each.reference} {report_cards.gist(each, 60)}"
-        + ("" if each.visited_at else " – " + _("never reached"))
+        + ("" if each.id in reached else " – " + _("never reached"))
         + (" – " + _("passed on") if each.passed_at else "")
         + (" – " + _("met, but not yet resolved") if each.id in met else "")
         for each in requests[:MOST_REQUESTS]
     )
     more = len(requests) - MOST_REQUESTS
-    n, never = len(requests), sum(not each.visited_at for each in requests)
+    n, never = len(requests), sum(each.id not in reached for each in requests)
     heading = _("REQUESTS FOR HELP STILL OPEN: {n:,}. Never reached: {m:,}.", n=n, m=never)
     return terms.lines(heading, *lines, _("…and {n:,} more.", n=more) if more > 0 else None)
 

@@ -22,7 +22,7 @@ from core.register import checks
 from core.rounds import runner
 from core.safety import sos
 from core.watch import points
-from storage.tables import Household, Incident, Job, Need, Party, Person, Report, Volunteer
+from storage.tables import Household, Incident, Job, Need, Party, Person, Report, Result, Volunteer
 from storage.values import Category, Closure, Priority
 
 
@@ -44,6 +44,12 @@ def open_requests(db: Session, incident: Incident) -> Sequence[Report]:
     found = found.outerjoin(Household).where(col(Household.handed_to).is_(None))
     urgency = (col(Report.visited_at).is_not(None), col(Report.kind) != Category.EMERGENCY)
     return db.exec(found.order_by(*urgency, ~col(Report.private), col(Report.id))).all()
+
+
+def worked_at(db: Session, incident: Incident) -> set[int]:
+    """Return the cases where a crew has said how its work went. They count as reached."""
+    said = select(Need.case_id).join(Result).where(col(Result.job_id).is_not(None))
+    return set(filter(None, db.exec(said.where(Need.incident_id == incident.id).distinct())))
 
 
 def call_everyone_home(db: Session, actor: Actor, now: datetime) -> None:

@@ -1,6 +1,7 @@
 """Wording of the notices that bring a case back to the admins."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.reports.next_steps import Steps, handover_buttons
@@ -10,6 +11,7 @@ from bot.text.buttons import button, button_rows, in_rows
 from bot.text.recipient import Recipient
 from bot.text.report_cards import ReportRef
 from config.language import _
+from core.home_work import backlog
 from core.households import answers, handovers, notices
 from core.reports import cases, raising
 from storage.tables import Report
@@ -18,8 +20,16 @@ from storage.tables import Report
 @renders(notices.NotDone, for_admins=True)
 def not_done(reader: Recipient, notice: notices.NotDone) -> Iterable[Part]:
     lead = cases.lead(reader.db, reader.db.get_one(Report, notice.report_id))
-    if lead.is_open:
-        yield _card(reader, lead, _("{report} is not done, they say", report=lead.reference))
+    if not lead.is_open:
+        return
+    card = _card(reader, lead, _("{report} is not done, they say", report=lead.reference))
+    if backlog.of_case(reader.db, lead).work:
+        # The card says this only once the need has left its job, and this message is not edited.
+        advice = _("Nobody is sent until you accept it again. Or hand it over, or drop it.")
+        needs = button(_("Needs"), "needs", ReportRef.of(lead))
+        others = [row for row in card.buttons if needs not in row]
+        card = replace(card, body=terms.lines(card.body, advice), buttons=[[needs], *others])
+    yield card
 
 
 @renders(notices.Unanswered, for_admins=True)

@@ -59,7 +59,11 @@ class Casework:
         cards, self._to_accept = list(self._to_accept.values()), {}
         if is_first_look or self._wants_list or len(cards) > FEW:
             self._listed, self._wants_list = today, False
+            since = len(chat.history)
             yield from boss.steps("Waiting work", "Accept all")
+            listed = "\n".join(each.text for each in chat.history[since:])
+            for case in dict.fromkeys(re.findall(r"^(R\d+) .*been reopened", listed, re.M)):
+                yield from boss.steps(case, "Needs", "Accept: ")
         else:
             for card in cards:
                 yield from boss.steps(card, "Accept: ")
@@ -86,7 +90,7 @@ class Casework:
             yield from self._hand_over(boss, message, case, FOR_WORK)
         elif "until you accept it again" in text and not self._is_first("again", case):
             yield from boss.steps(message, "Needs", "Drop: ", "Done by others")
-        elif "until you accept it again" in text or "is not done, they say" in heading:
+        elif "until you accept it again" in text:
             yield from boss.steps(message, "Needs", "Accept: ")
         elif heading.startswith("No answer from"):  # they ring, and the household is there
             yield from boss.steps(message, ("They agree", "They still need help"))

@@ -116,8 +116,8 @@ def _cases(db: Session, incident: Incident) -> Iterator[str]:
     standings = states.in_incident(db, incident)
     by_state: defaultdict[State, list[backlog.Case]] = defaultdict(list)
     for lead_id, standing in standings.items():
-        state = State.OPEN if standing.state is State.PLANNED else standing.state
-        by_state[state].append(backlog.of_case(db, db.get_one(Report, lead_id)))
+        ended = State.OPEN if standing.state is State.PLANNED else standing.state
+        by_state[ended].append(backlog.of_case(db, db.get_one(Report, lead_id)))
     names = {State.HANDED_OVER: "Handed over", State.DROPPED: "Dropped", State.OPEN: "Still open"}
     counts = " ".join(f"{name}: {len(by_state[state])}." for state, name in names.items())
     yield f"Cases: {len(standings)}. Cases met: {len(by_state[State.MET])}. {counts}"
@@ -131,8 +131,8 @@ def _cases(db: Session, incident: Incident) -> Iterator[str]:
             yield f"  {name}, {case.lead.reference}: {what}{f' ({why})' * bool(why)}."
     met = col(Need.case_id).in_([each.lead.id for each in by_state[State.MET]])
     spans = select(func.min(Need.since), func.max(Need.closed_at)).where(met)
-    ended = db.exec(spans.group_by(col(Need.case_id)))
-    if minutes := [(end - start) // timedelta(minutes=1) for start, end in ended if end]:
+    rows = db.exec(spans.group_by(col(Need.case_id)))
+    if minutes := [(end - start) // timedelta(minutes=1) for start, end in rows if end]:
         median, longest = map(terms.duration, (round(statistics.median(minutes)), max(minutes)))
         yield f"From asking until the last need was met: median {median}, longest {longest}."
 
