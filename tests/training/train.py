@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import precision_recall_curve
 
@@ -24,15 +23,12 @@ CREDIT = (
     "message communications in low-resource languages; translated and labelled by that project's "
     "people; from the copy that Figure Eight distributed. Also on Muster's model-labelled examples."
 )
-RECALL = 0.93  # of real requests, in cross-validation: the aim is 90%, and a sample may fall short
+RECALL = 0.92  # of real requests, in cross-validation: the aim is 90%, and a sample may fall short
 # What a text weighs against the penalty on large weights. The examples are few, short and clean.
 REAL_WEIGHT, EXAMPLE_WEIGHT = 2.0, 25.0
 # Requests are told from the rest by the whole wording, where a need is told by a few words. So for
 # them a feature is scaled by how rare it is, and examples and translations weigh less.
-REQUEST_REAL_WEIGHT, REQUEST_EXAMPLE_WEIGHT, REQUEST_TRANSLATION_WEIGHT = 4.0, 6.0, 2.0
-# The labels of requests are noisy, and a model reads the English better than the original. So what
-# is learnt of a real message is mostly that model's belief, and only this much its label.
-SHARE_OF_THE_LABEL = 0.3
+REQUEST_EXAMPLE_WEIGHT, REQUEST_TRANSLATION_WEIGHT = 8.0, 0.6
 # The threshold for requests is low, for the real messages' sake. Examples of anything else weigh
 # more to make up for it, or most chatter in their languages would pass.
 NO_REQUEST_WEIGHT = 3.0
@@ -92,13 +88,9 @@ def fit(messages):
         weighed, rows = importance, present[known]
         if label == "request":
             is_own = np.diff(owners, prepend=-1) > 0
-            real = np.where(is_own, REQUEST_REAL_WEIGHT, REQUEST_TRANSLATION_WEIGHT)
+            real = np.where(is_own, REAL_WEIGHT, REQUEST_TRANSLATION_WEIGHT)
             examples = REQUEST_EXAMPLE_WEIGHT * np.where(truths == 0, NO_REQUEST_WEIGHT, 1)
             weighed, scale = np.where(is_example, examples, real), _rarity(rows)
-            is_english = (np.diff(owners, append=len(messages)) > 0) & ~is_example
-            belief = _belief(present[is_english], scale, strengths[is_english], truths[is_english])
-            theirs = belief[np.searchsorted(owners[is_english], owners[~is_example])]
-            truths[~is_example] += (1 - SHARE_OF_THE_LABEL) * (theirs - truths[~is_example])
         else:
             scale = _telling(rows, truths[known], weighed[known])
         weights[kept, column], bias = _regress(
@@ -121,23 +113,11 @@ def _telling(present, truths, importance):
     return abs(np.log(yes / yes.sum() / (no / no.sum()))).astype(np.float32)
 
 
-def _belief(present, scale, strengths, truths):
-    """Return how likely each text is to have a label, by a model that is fitted to them all."""
-    if len(set(truths)) < 2:
-        return truths
-    weights, bias = _regress(present, scale, strengths, truths, np.full(len(truths), REAL_WEIGHT))
-    return expit(present @ weights * strengths + bias)
-
-
 def _regress(present, scale, strengths, truths, importance):
-    """Fit one label, with each feature scaled. A truth may lie between 0 and 1."""
+    """Fit one label, with each feature scaled."""
     scaled = present.copy()
     scaled.data = scale[scaled.indices] * np.repeat(strengths, np.diff(scaled.indptr))
-    yes, no = np.flatnonzero(truths > 0), np.flatnonzero(truths < 1)
-    shares = np.concatenate([(importance * truths)[yes], (importance * (1 - truths))[no]])
-    fitted = LogisticRegression(solver="lbfgs", max_iter=300).fit(
-        scaled[np.concatenate([yes, no])], np.arange(len(shares)) < len(yes), shares
-    )
+    fitted = LogisticRegression(solver="lbfgs", max_iter=300).fit(scaled, truths, importance)
     return fitted.coef_[0] * scale, fitted.intercept_[0]
 
 
