@@ -22,6 +22,7 @@ from core.register import checks
 from core.rounds import runner
 from core.safety import sos
 from core.watch import points
+from storage.db import set_values
 from storage.tables import Household, Incident, Job, Need, Party, Person, Report, Result, Volunteer
 from storage.values import Category, Closure, Priority
 
@@ -91,6 +92,9 @@ def _stop_all_work(db: Session, incident: Incident, now: datetime) -> None:
     for job in db.exec(select(Job).where(Job.incident_id == incident.id)).all():
         posting.call_off(db, job, now)
         job.next_day = None
+    # Or each cancelled job would be posted again for the next day.
+    is_work = (Need.incident_id == incident.id) & col(Need.closure).is_(None)
+    set_values(db, Need, is_work & col(Need.accepted_at).is_not(None), accepted_at=None)
     recalls.call_back_all(db, now)
     points.end_all(db, now)
     endings.ask_if_home(db, now, everyone=True)

@@ -38,7 +38,8 @@ def run(db: Session, incident: Incident, now: datetime) -> None:
                 _give_back(db, incident, job, lists[job.id], now)
             else:
                 _follow_cases(db, incident, job, lists[job.id], closed, taken, now)
-    deciding.accept_by_rule(db, incident, now)
+    if not incident.paused:
+        deciding.accept_by_rule(db, incident, now)
     planning.plan(db, A_RULE, incident, now)
 
 

@@ -1,4 +1,6 @@
-from tests.support.home_work import accept, crew_at, open_jobs
+from core.accounting import closing
+from core.needs import templates
+from tests.support.home_work import accept, ask, crew_at, open_jobs
 from tests.support.site import at
 
 
@@ -21,3 +23,16 @@ def test_work_that_the_resident_says_is_not_done_is_sent_again_from_the_notice(w
     assert [each.reference for each in open_jobs(world)] == ["J2"]
     owner.more("Close the incident")
     assert "STILL OPEN: 1. Never reached: 0." in owner.heard
+
+
+def test_stopping_all_work_posts_no_more_jobs_until_it_is_accepted_again(world):
+    world.open().region()
+    world.do(templates.change, "tree", {"automatic": True})
+    ask(world, "A tree is down on the shed, please cut it", consents=True)
+    world.wait(1)
+    assert open_jobs(world)
+    world.do(closing.call_everyone_home)
+    world.wait(2)
+    assert not open_jobs(world)
+    accept(world, 1)
+    assert open_jobs(world)
