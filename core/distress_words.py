@@ -38,8 +38,8 @@ def any_of(*lists: str) -> str:
         return f"{plain}{ending}" if plain.isascii() else plain
 
     listed = (each.strip() for words in lists for each in words.split(","))
-    phrases = (each for phrase in listed for each in _spellings(phrase))
-    patterns = [pattern(each) for each in sorted(phrases, key=len, reverse=True)]
+    spelt = (each for phrase in listed for each in _spellings(phrase))
+    patterns = [pattern(each) for each in sorted(spelt, key=len, reverse=True)]
     # One look behind for all the Latin words is several times quicker than one for each.
     latin = "|".join(each for each in patterns if each.isascii())
     ways = [f"(?<![a-z])(?:{latin})"] * bool(latin) + [e for e in patterns if not e.isascii()]
