@@ -57,7 +57,8 @@ _WANTS_WARNINGS = re.compile(any_of(phrases.ASKS_FOR_WARNINGS))
 _ALARM = re.compile(f"{_SIGNAL.pattern}|{any_of(phrases.PLEAS, phrases.DANGERS, phrases.NEEDS)}")
 _VIOLENT, _REQUEST = (re.compile(any_of(each)) for each in (phrases.VIOLENCE, phrases.REQUESTS))
 _DANGER_TO_LIFE = re.compile(
-    rf"{any_of(phrases.DANGERS_TO_LIFE, phrases.GAS, phrases.LIVE_WIRES)}|(?:^|help )were (?:stuck|in the atic)"
+    any_of(phrases.DANGERS_TO_LIFE, phrases.GAS, phrases.LIVE_WIRES)
+    + "|(?:^|help )were (?:stuck|in the atic)"
 )
 _GAS_LEAK, _WIRES = (
     re.compile(any_of(phrases.GAS)),

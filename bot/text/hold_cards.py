@@ -63,8 +63,8 @@ def why(db: Session, hold: Hold) -> str:
 
 
 def _cause(hold: Hold) -> str:
-    """Return the words behind a hold: for frailty, only the part that tells of it."""
-    is_a_message = hold.reason is Reason.FRAILTY and hold.report_id
+    """Return the words behind a hold: of a long message, only the part that tells of frailty."""
+    is_a_message = hold.reason is Reason.FRAILTY and hold.report_id and len(hold.words) > 60
     clauses = re.finditer(r"[^,;.!?\n，；。！？،]+", hold.words) if is_a_message else ()
     telling = [each for each in clauses if distress_words.tells_of_frailty(each[0])]
     return tidy(hold.words[telling[0].start() : telling[-1].end()] if telling else hold.words)

@@ -20,7 +20,7 @@ from core.reports import additions, posted_jobs, triage
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
 from storage.tables import Assignment, Import, Need, Report, Result, Stop
-from storage.values import Category, Closure, Outcome, Urgency
+from storage.values import Category, Closure, NeedKind, Outcome, Urgency
 from tests.core.reports.test_histories import ReportHistory
 from tests.support.seeds import seeds
 from tests.support.site import at
@@ -154,14 +154,18 @@ class NeedHistory(ReportHistory):
                 at_stop[lead.stop_id].append(asks)
             if pressing := [each for each in still if each.urgency < Urgency.REPORT]:
                 assert asks
-                firsts = (min(e.urgency for e in pressing), min(e.since for e in pressing))
-                expected.append((*firsts, lead_id))
+                urgency, since = min(e.urgency for e in pressing), min(e.since for e in pressing)
+                is_medicine = any(each.kind is NeedKind.MEDICINE for each in pressing)
+                later = not (is_medicine and urgency == Urgency.REQUEST)
+                expected.append((urgency, later, since, lead_id))
             for each in still:
                 assert each in pressing or not reports[each.report_id].private
         assert all(len(asking) == 1 or not any(asking) for asking in at_stop.values())
         with site.database.read() as db:
             listed, totals = waiting.listed(db, incident), waiting.totals(db, incident)
-        assert [(each.urgency, each.since, each.report.id) for each in listed] == sorted(expected)
+        assert [(each.urgency, each.since, each.report.id) for each in listed] == [
+            (urgency, since, lead_id) for urgency, _later, since, lead_id in sorted(expected)
+        ]
         assert totals.count == len(listed)
         assert totals.nobody_going == sum(not each.someone_is_going for each in listed)
 

@@ -284,7 +284,7 @@ def test_words_that_may_be_an_answer_bring_the_question_back(world):
     world.open().pin(0.5).owner()
     ana = world.on_tour()
     cry(world, at(0.1), "Food")
-    ana.say("sure i can do that")
+    ana.say("sure if it is not far")
     assert "yes or a no" in ana.last.text and str(ana.next_stop) != str(at(0.1))
     ana.press_on(ana.last, ana.last.buttons[0][0])
     assert str(ana.next_stop) == str(at(0.1))
