@@ -126,6 +126,7 @@ def play_out(world, seed, steps):
     return judge.tally
 
 
+@pytest.mark.long
 def test_a_short_free_for_all(world):
     tally = play_out(world, 4, 120)
     assert tally["requests shown"] and tally["cries shown"] and tally["stops judged in a storm"]

@@ -35,6 +35,7 @@ def test_a_pile_read_tier_by_tier_is_in_the_same_order(crowded, monkeypatch, pil
     assert pages()[0] == sorted_whole and len(set(sorted_whole)) == count > 5
 
 
+@pytest.mark.long
 @pytest.mark.sqlite
 def test_no_everyday_reply_reads_every_row(world, monkeypatch):
     monkeypatch.setattr(queue, "MOST_SORTED", 5)

@@ -36,6 +36,7 @@ def stay_up(world, minutes):
     world.stage.settle()
 
 
+@pytest.mark.long
 def test_after_an_outage_nobody_is_blamed_nothing_stale_is_sent_and_admins_are_told(world, owner):
     silent = world.on_tour()
     stay_up(world, 61)
@@ -73,6 +74,7 @@ def test_after_an_outage_nobody_is_blamed_nothing_stale_is_sent_and_admins_are_t
     assert owner.news("No word from Ana")
 
 
+@pytest.mark.long
 def test_with_the_clock_set_back_an_sos_is_still_repeated(world, owner):
     ana = world.on_tour()
     ana.tap("SOS")
@@ -98,6 +100,7 @@ def test_the_clock_set_back_during_a_request_does_not_use_up_the_send_rate():
     assert pace.room(now) == PER_SECOND - 1
 
 
+@pytest.mark.long
 def test_admins_see_what_could_not_be_delivered_the_urgent_at_once(world, owner):
     world.expects_refusals = world.expects_errors = True
     ana, bao, cem = world.on_tour(), world.volunteer("Bao", at(0, 9)), world.volunteer("Cem", at(9))

@@ -73,6 +73,7 @@ def literal_button_names(calls):
                     yield each.value
 
 
+@pytest.mark.long
 def test_each_notice_has_words_each_task_a_handler_and_each_button_an_action():
     # In a new process, since other tests may have imported what the bot does not.
     listing = subprocess.check_output(
@@ -115,6 +116,7 @@ def test_each_kind_of_work_has_its_rules_and_its_words():
     assert set(work_kinds._KINDS) == set(work_chat.KINDS) == set(WorkKind)
 
 
+@pytest.mark.long
 def test_only_the_kinds_of_work_tell_a_tour_from_a_job_by_its_job_id():
     def tests_of(node):
         match node:

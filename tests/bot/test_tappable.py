@@ -27,6 +27,7 @@ def live(phone, since=0):
     }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("language", ["en", "ar"])
 def test_nothing_that_users_wrote_can_be_tapped_in_an_admins_chat(world, language):
     world.telegram.language = language

@@ -65,6 +65,7 @@ def test_widening_in_stretches_gives_what_a_buffer_does(seed):
     assert not len(outlines.within(plane.lift(flat), Points.of([]), km))
 
 
+@pytest.mark.long
 def test_a_ragged_zone_is_simplified_before_the_transaction(site, monkeypatch):
     site.open().region().job()
     site.enrol()

@@ -111,6 +111,7 @@ def test_a_backup_holds_one_moment(database, tmp_path):
     assert one == other > rows.AWKWARD[int]
 
 
+@pytest.mark.long
 def test_what_is_no_sound_backup_changes_nothing(full, tmp_path):
     good, before = backups.keep(full.store, "manual", NOON), rows.everything(full)
     packed, database = good.read_bytes(), zipfile.ZipFile(good).read("muster.db")
@@ -186,6 +187,7 @@ def test_hourly_backups_thin_out_and_end_after_a_week(site, monkeypatch):
     assert ages == [0, 1, 2, 3, 4, 5, *range(17, 168, 24)] and mine.exists()
 
 
+@pytest.mark.long
 def test_an_upgrade_is_backed_up_first_and_cannot_be_opened_by_the_old_version(
     full, database_url, tmp_path, monkeypatch
 ):

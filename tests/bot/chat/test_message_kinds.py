@@ -20,6 +20,7 @@ def requests(world):
     return world.rows(Report, Report.private)
 
 
+@pytest.mark.long
 def test_every_medium_and_every_kind_of_words_goes_with_an_sos(world, owner):
     ana = world.on_tour()
     ana.say_richly("SOS at the school", "three people trapped")
@@ -59,6 +60,7 @@ def test_a_rich_message_gives_its_lists_tables_and_pictures(world, owner):
     assert len(ana.replies) == 1
 
 
+@pytest.mark.long
 def test_an_album_is_one_message_wherever_it_goes(world, owner):
     ana, bao = world.at_a_job("Ana", "Bao")
 
@@ -89,6 +91,7 @@ def test_an_album_is_one_message_wherever_it_goes(world, owner):
     assert [kept.count(each.id) for each in requests(world)] == [3, 3]
 
 
+@pytest.mark.long
 def test_an_edit_that_changes_the_words_is_read_and_a_reaction_is_not(world, owner):
     ana = world.on_tour()
     photo, outcome = ana.send_photo("the bank"), ana.say("1 done")
@@ -106,6 +109,7 @@ def test_an_edit_that_changes_the_words_is_read_and_a_reaction_is_not(world, own
     assert [bool(each.ended_at) for each in world.rows(Sos)] == [True]
 
 
+@pytest.mark.long
 def test_an_edit_goes_where_its_message_went_and_answers_no_later_question(world, owner):
     ana, bao = world.at_a_job("Ana", "Bao")
     ana.tap("Talk")
@@ -125,6 +129,7 @@ def test_an_edit_goes_where_its_message_went_and_answers_no_later_question(world
     assert "we are trapped" in owner.screen
 
 
+@pytest.mark.long
 def test_what_is_forwarded_is_never_the_forwarders_place_key_or_sos(world, owner):
     ana = world.on_tour()
     for words in ("1 done", "Withdraw", "/erase", "I am at 23.70000, 120.40000"):
@@ -161,6 +166,7 @@ def test_a_forwarded_pin_places_only_someone_elses_request(world, owner):
     assert "have not taken it as your answer" in tia.last.text
 
 
+@pytest.mark.long
 def test_only_a_live_location_moves(world, owner):
     tia = world.person("Tia")
     tia.reach_place_question()

@@ -312,6 +312,7 @@ def scene(world):
     return Scene(world)
 
 
+@pytest.mark.long
 def test_every_action_in_every_role(scene):
     expected = {name: dict.fromkeys(roles, DONE) for roles, names in MAY for name in names.split()}
     assert sorted(expected) == sorted(actions.names())
@@ -327,6 +328,7 @@ def test_every_action_in_every_role(scene):
     assert {name: scene.outcomes(pressing(name), *refusals) for name in expected} == expected
 
 
+@pytest.mark.long
 def test_core_checks_for_itself_whatever_the_chat_does(scene):
     job, walk_in, member, now = scene.job, scene.walk_in, scene.ids["member"], scene.world.clock()
     incident, theirs = scene.world.incident, scene.places[scene.walk_in]

@@ -16,6 +16,7 @@ from tests.support.site import TOWN, at
 FRAIL = b"id,title,lat,lon,request_for_help\n1,On dialysis,41.985,-91.67,yes\n"
 
 
+@pytest.mark.long
 def test_closing_names_the_open_requests_first(world):
     owner = world.open().region().pause().owner()
     carl, vic = world.coordinator(owner), world.person("Vic")
@@ -46,6 +47,7 @@ def test_closing_names_the_open_requests_first(world):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("days", [0, 2])
 def test_no_call_says_enough_while_a_job_is_short(world, days):
     world.open().region().report(at(1))

@@ -112,6 +112,7 @@ def test_a_token_that_telegram_refuses_is_explained_and_not_printed(
     assert "secret" not in ran.out + ran.err
 
 
+@pytest.mark.long
 def test_the_doctor_checks_the_right_to_post(muster, connected):
     connected.expects_refusals = True
     group = connected.owner().add_bot_to_group("Neighbours")
@@ -123,6 +124,7 @@ def test_the_doctor_checks_the_right_to_post(muster, connected):
     assert ran.code == 2 and "cannot post in “Neighbours”" in ran.out
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["supergroup", "channel"])
 def test_the_doctor_notices_that_only_admins_may_post(muster, connected, kind):
     owner = connected.owner()
@@ -135,6 +137,7 @@ def test_the_doctor_notices_that_only_admins_may_post(muster, connected, kind):
     assert muster("doctor").code == 0
 
 
+@pytest.mark.long
 def test_the_doctor_follows_a_muted_group_until_calls_go_there_again(muster, connected):
     owner = connected.three_stops().pause().owner()
     group = owner.add_bot_to_group("Neighbours")
@@ -148,6 +151,7 @@ def test_the_doctor_follows_a_muted_group_until_calls_go_there_again(muster, con
     assert "Calls can be posted in “Neighbours”" in muster("doctor").out
 
 
+@pytest.mark.long
 def test_the_doctor_notices_another_bots_token_and_changes_nothing(muster, connected, monkeypatch):
     connected.owner()
     before = [each.model_dump() for each in connected.rows(Preference)]

@@ -1,10 +1,13 @@
 import json
 
+import pytest
+
 from core import geometry
 from tests.support import files
 from tests.support.site import TOWN
 
 
+@pytest.mark.long
 def test_each_doubt_names_the_flag_that_settles_it(muster, folder):
     def put(name, content):
         (folder.parent / name).write_bytes(content)

@@ -123,6 +123,7 @@ def test_without_the_extra_the_import_makes_a_map_with_no_routes(muster, folder,
     assert muster("import", "roads", str(pbf)).out.startswith("Imported")
 
 
+@pytest.mark.long
 def test_the_import_keeps_the_surroundings_and_says_if_it_misses_them(muster, folder, tmp_path):
     near, far = (
         (
@@ -165,6 +166,7 @@ def test_roads_that_the_first_release_imported_still_give_routes(muster, folder,
     assert "would add" not in muster("doctor").out
 
 
+@pytest.mark.long
 def test_the_doctor_tries_only_the_servers_that_are_named(muster, monkeypatch):
     assert "server" not in muster("doctor").out
     with roads.serving(lambda *_: (200, b'{"version": "3.9.1"}')) as server:

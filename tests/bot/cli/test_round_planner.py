@@ -33,6 +33,7 @@ def sent_to_dask(site, monkeypatch):
     return sent
 
 
+@pytest.mark.long
 def test_a_round_from_the_command_line_goes_to_dask(muster, site, sent_to_dask):
     assert muster("round").code == 0
     assert sent_to_dask == [planner.plan_round] and site.rows(Assignment)

@@ -29,6 +29,7 @@ def test_zones_over_a_job_are_imported_only_when_asked_to(muster, site, monkeypa
     assert site.rows(Job)[0].cancelled_at
 
 
+@pytest.mark.long
 def test_close_names_the_open_requests_first(muster):
     muster("open", "Quake")
     muster("import", "regions", "town.geojson")
@@ -37,6 +38,7 @@ def test_close_names_the_open_requests_first(muster):
     assert said.startswith("REQUESTS FOR HELP STILL OPEN: 1") and "R1" in said
 
 
+@pytest.mark.long
 def test_restore_lists_what_it_drops(muster):
     muster("open", "Quake")
     file = muster("backup").out.strip()
@@ -60,6 +62,7 @@ def test_a_database_in_an_existing_folder_is_private_and_an_older_one_is_made_so
         database.close()
 
 
+@pytest.mark.long
 @on_posix
 def test_doctor_names_the_files_that_others_can_read(muster):
     muster("open", "Quake")

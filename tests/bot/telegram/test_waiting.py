@@ -85,6 +85,7 @@ def test_no_class_starves_within_one_chat(world, owner):
     assert owner.news("Boil water") and len(owner.news("chatter")) < 30
 
 
+@pytest.mark.long
 def test_a_wait_for_the_menu_holds_nothing_else_and_is_honoured(world, owner):
     world.expects_refusals = True
     ana, began = world.on_tour(), world.clock()
@@ -156,6 +157,7 @@ def test_jobs_that_all_hang_leave_chat_its_threads():
     asyncio.run(main())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("hours", [0, 3])
 def test_no_number_of_photos_before_it_drops_an_sos(world, owner, monkeypatch, hours):
     monkeypatch.setattr(updates, "MOST_A_MINUTE", 5)

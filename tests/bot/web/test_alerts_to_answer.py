@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from storage.tables import Threat
 from tests.support.alerts import cap, signed
 
@@ -18,6 +20,7 @@ def address(browser):
     return "/" + re.search(r'action="\./([^"]+)', section(browser))[1]
 
 
+@pytest.mark.long
 def test_a_held_alert_warns_nobody_until_an_admin_accepts_it(world, client):
     browser, ana = client(world.open().region().pause().owner()), world.volunteer()
     world.alerts(cap("sound", hours=-1))
@@ -34,6 +37,7 @@ def test_a_held_alert_warns_nobody_until_an_admin_accepts_it(world, client):
     assert len(ana.news("downhill")) == 1 and not section(browser)
 
 
+@pytest.mark.long
 def test_an_alert_with_no_end_is_kept_ended_and_put_back(world, client):
     browser, ana = client(world.open().region().pause().owner()), world.volunteer()
     world.alerts(ENDLESS)

@@ -2,10 +2,13 @@
 
 import re
 
+import pytest
+
 from storage.tables import QuestionList
 from tests.support.questions import ask, xlsform
 
 
+@pytest.mark.long
 def test_answers_are_counted_mapped_and_exported_for_admins_only(world, client):
     owner = world.three_stops().pause().owner()
     browser = client(owner)

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from bot.web.console import attention
 from core.field import roll_call
 from core.incidents import settings
@@ -16,6 +18,7 @@ def send(browser, path, **fields):
     return browser.post(path, data={"token": token, **fields})
 
 
+@pytest.mark.long
 def test_everything_that_waits_is_listed_by_urgency_and_each_row_opens(world, client):
     owner = world.three_stops().pause().owner()
     ana, browser = world.on_tour(), client(owner)
@@ -45,6 +48,7 @@ def test_everything_that_waits_is_listed_by_urgency_and_each_row_opens(world, cl
         assert f'data-open="{address}"' in browser.get(address).text
 
 
+@pytest.mark.long
 def test_a_backlog_hides_no_new_emergency_and_says_how_many_more_wait(world, client, monkeypatch):
     browser = client(world.open().region().pause().owner())
     world.report(*(at(n / 5) for n in range(9)), category="Emergency")
@@ -56,6 +60,7 @@ def test_a_backlog_hides_no_new_emergency_and_says_how_many_more_wait(world, cli
     assert "7 to 10 of 10" in browser.get("/console?only=emergencies&page=1").text
 
 
+@pytest.mark.long
 def test_a_person_is_assigned_written_to_and_recalled_and_their_history_says_so(world, client):
     browser, ana = client(world.three_stops().pause().owner()), world.volunteer()
     path = f"/console/people/{ana.actor.person_id}"
@@ -75,6 +80,7 @@ def test_a_person_is_assigned_written_to_and_recalled_and_their_history_says_so(
         assert line in page
 
 
+@pytest.mark.long
 def test_any_reports_are_merged_and_an_outdated_tick_merges_none(world, client):
     browser = client(world.three_stops().pause().owner())
     ticks = [f"{each.id}.{each.version}" for each in world.rows(Report)]
@@ -87,6 +93,7 @@ def test_any_reports_are_merged_and_an_outdated_tick_merges_none(world, client):
     assert "merged R3 into R1" in page
 
 
+@pytest.mark.long
 def test_a_plan_needs_attention_until_it_is_decided(world, client):
     browser = client(owner := world.three_stops().pause().owner())
     world.volunteer()

@@ -40,6 +40,7 @@ def logged(world, words):
     return sum(words in each.sentence for each in world.rows(AuditEntry))
 
 
+@pytest.mark.long
 def test_a_double_click_acts_once_and_the_same_words_from_a_new_page_are_sent_again(
     world, owner, client
 ):
@@ -56,6 +57,7 @@ def test_a_double_click_acts_once_and_the_same_words_from_a_new_page_are_sent_ag
     assert sorted(world.coverage()) == ["Farms", "Town"]
 
 
+@pytest.mark.long
 def test_a_double_click_uploads_imports_undoes_and_exports_once(world, owner, client):
     browser, files = client(owner), "/console/files"
     double_click(browser, files, form_of(browser, files), files={"file": ("a.csv", TABLE)})
@@ -125,6 +127,7 @@ def test_a_merged_report_can_be_split_off(world, owner, client):
     assert not any(each.merged_into for each in world.rows(Report))
 
 
+@pytest.mark.long
 def test_photos_of_requests_stops_and_an_sos_open_for_admins_only(world, owner, client):
     ana, browser, rita = world.on_tour(), client(owner), world.person("Rita")
     ana.send_photo("2 unsafe bank collapsing", JPEG)
@@ -146,6 +149,7 @@ def test_photos_of_requests_stops_and_an_sos_open_for_admins_only(world, owner, 
     assert odd.headers["content-disposition"].startswith("attachment")
 
 
+@pytest.mark.long
 def test_is_safe_asks_about_an_open_sos_and_then_tells_everyone(world, owner, client):
     carl, ana, browser = world.coordinator(owner), world.on_tour(), client(owner)
     ana.say("SOS")

@@ -32,6 +32,7 @@ def again(page):
     return "/" + re.search(r"report/\w+", page)[0]
 
 
+@pytest.mark.long
 def test_danger_in_the_words_reaches_admins_as_an_emergency(world, owner, client):
     browser = client()
     for kind, field in (("need.other", "text"), ("sight.other", "place"), ("", "name")):
@@ -43,6 +44,7 @@ def test_danger_in_the_words_reaches_admins_as_an_emergency(world, owner, client
     assert len(reports) == 3
 
 
+@pytest.mark.long
 def test_no_limit_refuses_a_cry_and_the_limit_on_other_reports_keeps_their_words(
     world, owner, client, web_app
 ):
@@ -62,6 +64,7 @@ def test_no_limit_refuses_a_cry_and_the_limit_on_other_reports_keeps_their_words
     assert len(world.rows(Report)) == n + 4
 
 
+@pytest.mark.long
 def test_nothing_long_missing_or_unreadable_blocks_a_request_and_none_of_it_is_lost(
     world, owner, client
 ):
@@ -103,6 +106,7 @@ def test_only_the_same_answers_are_a_repeat_and_only_while_the_report_is_open(wo
     assert all("is R5" in send(browser) for _ in range(2))
 
 
+@pytest.mark.long
 def test_the_page_says_whether_an_admin_was_reached(world, owner, client):
     browser = client()
     answer = browser.post("/report", data=HELP)
@@ -121,6 +125,7 @@ def test_the_page_says_whether_an_admin_was_reached(world, owner, client):
     assert "has been closed" in browser.get(again(page)).text
 
 
+@pytest.mark.long
 def test_the_words_and_the_point_are_both_kept(world, owner, client):
     browser = client()
     for fields, words, accuracy in (
@@ -141,6 +146,7 @@ def test_the_words_and_the_point_are_both_kept(world, owner, client):
     assert [each.text for each in world.rows(Addition)] == [f"Sent from: {at(2)}"] * 2
 
 
+@pytest.mark.long
 def test_a_request_with_a_doubtful_place_is_stored_first_and_can_then_be_placed(
     world, owner, client
 ):
@@ -157,6 +163,7 @@ def test_a_request_with_a_doubtful_place_is_stored_first_and_can_then_be_placed(
     assert len(world.rows(Report)) == 1
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("phone", ["319-555-0199 or 319-555-0188", "319–555–0199 ext 2"])
 def test_only_admins_see_the_phone_field(world, owner, client, phone):
     ana = world.volunteer("Ana", at(0.1))
@@ -169,6 +176,7 @@ def test_only_admins_see_the_phone_field(world, owner, client, phone):
     assert phone in client(owner).get("/console/reports/1").text
 
 
+@pytest.mark.long
 def test_a_device_is_never_refused_an_emergency(world, owner, client):
     device = client()
     device.headers["Authorization"] = f"Bearer {world.device('Care home')[1]}"

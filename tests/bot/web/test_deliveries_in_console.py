@@ -1,5 +1,7 @@
 """Stock, what is lacking, and how much a household is brought, in the console."""
 
+import pytest
+
 from storage.tables import Need
 from storage.tables.sites import SiteKind
 from tests.bot.web.test_watch_page import send
@@ -8,6 +10,7 @@ from tests.support.deliveries import ask, stock
 from tests.support.site import at
 
 
+@pytest.mark.long
 def test_an_admin_writes_stock_sees_what_is_lacking_and_changes_a_quantity(world, client):
     browser = client(world.open().region().pause().owner())
     sites.add(world, "Depot", at(0.3), SiteKind.DEPOT), ask(world, at(1))

@@ -25,6 +25,7 @@ def web(world):
         yield client
 
 
+@pytest.mark.long
 def test_an_emergency_posted_twice_counts_once_and_reaches_admins(world, web):
     owner = world.open().region().pause().owner()
     answers = [web.post("emergencies", json=CRY) for _ in range(2)]

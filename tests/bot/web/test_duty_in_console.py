@@ -1,6 +1,9 @@
 """The console says who is on duty, once that is not simply everyone."""
 
+import pytest
 
+
+@pytest.mark.long
 def test_the_console_names_those_on_duty(world, client):
     owner = world.open().region().pause().owner()
     carl, browser = world.coordinator(owner), client(owner)

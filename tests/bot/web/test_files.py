@@ -9,6 +9,7 @@ from tests.support.site import TOWN
 TABLE = f"When;<b>Kind;Lat;Lon\n01/02/2026;Fire;{TOWN.lat};{TOWN.lon}\n;Fire;;\n".encode()
 
 
+@pytest.mark.long
 def test_a_file_is_uploaded_mapped_imported_exported_and_undone(world, client):
     owner = world.open().region().pause().owner()
     browser, other = client(owner), client(world.coordinator(owner))

@@ -17,6 +17,7 @@ JOIN = {"name": "Wendy", "place": str(TOWN), "type": "unregistered", "travel": "
 JOIN |= {"hours": "4", "consent": "yes", "secret": "b" * 24}
 
 
+@pytest.mark.long
 def test_a_link_outlives_previews_works_once_and_grows_old(world, client, link):
     owner, browser = world.open().owner(), client()
     address = link(owner)
@@ -48,6 +49,7 @@ def test_behind_https_the_cookie_is_secure(world, url, link):
     assert entered.headers["location"] == "../console"
 
 
+@pytest.mark.long
 def test_removing_an_admin_ends_their_session_and_links_for_good(world, client, link):
     owner = world.open().owner()
     carl = world.coordinator(owner)
@@ -60,6 +62,7 @@ def test_removing_an_admin_ends_their_session_and_links_for_good(world, client, 
         carl.open(owner.last.text)
 
 
+@pytest.mark.long
 def test_no_form_of_the_console_works_without_its_token_or_from_another_site(
     world, web_app, client
 ):
@@ -136,6 +139,7 @@ def test_a_form_sent_twice_counts_once_and_a_sign_up_waits_at_the_desk(world, cl
     assert dee.find("Wendy")
 
 
+@pytest.mark.long
 def test_floods_and_large_bodies_are_refused(world, client):
     world.open().region()
     browser = client()
@@ -168,6 +172,7 @@ def test_a_far_place_is_queried_once_and_every_unattended_emergency_is_counted(w
     assert 'pile=unattended">2<' in console.get("/console/overview").text
 
 
+@pytest.mark.long
 def test_the_console_shows_all_that_a_reporter_sent_and_outlasts_the_close(world, client, link):
     owner, browser, sam = world.open().region().owner(), client(), world.person("Sam")
     sam.ask_for_help()

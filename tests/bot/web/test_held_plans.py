@@ -44,6 +44,7 @@ def stop_of(world, n):
     return world.rows(Report)[n].stop_id
 
 
+@pytest.mark.long
 def test_a_tour_is_planned_again_after_a_drop_and_chat_shows_it(world, owner, client):
     ana, browser = world.volunteer("Ana"), client(owner)
     [before] = plan(world, owner)
@@ -85,6 +86,7 @@ def test_drops_outlast_approval_and_other_admins_rounds_until_put_back(world, ow
     assert tour.people == [ana.actor.person_id] and stop_of(world, 0) in tour.stop_ids
 
 
+@pytest.mark.long
 def test_a_dropped_stop_comes_back_as_an_emergency_with_a_new_report_or_in_time(
     world, owner, client
 ):
@@ -113,6 +115,7 @@ def test_a_drop_made_while_a_round_is_being_planned_holds(world, owner, client, 
     assert not world.round()
 
 
+@pytest.mark.long
 def test_dropping_one_of_a_pair_is_said_and_an_empty_plan_cannot_be_approved(world, owner, client):
     with world.database.write() as db:
         current.require(db).company = list(Company)
@@ -131,6 +134,7 @@ def test_dropping_one_of_a_pair_is_said_and_an_empty_plan_cannot_be_approved(wor
     assert "Nobody is left" in owner.heard and "going out" not in owner.screen
 
 
+@pytest.mark.long
 def test_approve_counts_only_for_the_version_that_was_seen(world, owner, client):
     world.volunteer("Ana")
     plan(world, owner)

@@ -2,11 +2,14 @@
 
 import re
 
+import pytest
+
 from storage.tables import Assignment, Report
 from tests.support.alerts import cap
 from tests.support.site import at
 
 
+@pytest.mark.long
 def test_the_console_shows_a_hold_and_sends_a_crew_only_after_showing_the_alert(world, client):
     browser = client(world.open().region().pause().owner())
     world.volunteer()

@@ -2,11 +2,14 @@
 
 import re
 
+import pytest
+
 from storage.tables import Report
 from tests.support.deliveries import depot
 from tests.support.households import home, resident
 
 
+@pytest.mark.long
 def test_the_household_is_recorded_handed_over_and_checked(world, client):
     owner, sam = world.open().region().pause().owner(), resident(world)
     resident(world, "Fay", east_km=2)
@@ -48,6 +51,7 @@ def test_the_household_is_recorded_handed_over_and_checked(world, client):
     assert world.rows(Report)[0].resolved_at
 
 
+@pytest.mark.long
 def test_the_buttons_for_needs_are_folded_until_admins_work_with_them(world, client):
     owner, folded = world.open().region().pause().owner(), {"Needs", "Hand over…", "History"}
     resident(world)

@@ -44,6 +44,7 @@ def test_the_console_and_chat_share_one_queue_and_its_claims(world, client):
         assert theirs.get(PAGE).status_code == 401
 
 
+@pytest.mark.long
 def test_a_sorter_mends_replies_dismisses_and_picks_out(world, client):
     world.open().region().pause().owner()
     eve = world.person("Eve")

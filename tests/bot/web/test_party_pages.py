@@ -1,3 +1,5 @@
+import pytest
+
 from core.authority import COMMAND_LINE
 from core.exchange import imports, sheets
 from storage.formats.volunteers import read_volunteers
@@ -32,6 +34,7 @@ def test_equipment_comes_from_the_form_the_desk_and_files_and_is_found(world, cl
     assert world.rows(Volunteer)[0].equipment == ["own07"]
 
 
+@pytest.mark.long
 def test_a_job_requires_equipment_and_is_reserved_and_supplied(world, console):  # noqa: F811
     ask = console(world.open().region().pause().owner())
     ana, _bao = party(world, "Ana", "Bao")

@@ -30,6 +30,7 @@ def console(client):
     return sign_in
 
 
+@pytest.mark.long
 def test_people_are_found_and_each_of_many_gets_a_result(world, client, console):
     ask = console(world.three_stops().pause().owner())
     ana = world.on_tour("Ana")
@@ -73,6 +74,7 @@ def test_people_are_found_and_each_of_many_gets_a_result(world, client, console)
     assert {each.state for each in world.rows(Assignment)} == {"recalled"}
 
 
+@pytest.mark.long
 def test_a_job_is_posted_for_a_report_changed_staffed_cancelled_and_brought_back(world, console):
     owner = world.open().region().pause().owner()
     ask, ana = console(owner), world.volunteer("Ana Ruiz")

@@ -2,10 +2,13 @@
 
 import re
 
+import pytest
+
 from storage.tables import Report
 from tests.support import maps
 
 
+@pytest.mark.long
 def test_an_address_moves_a_report_and_several_matches_are_a_choice(world, client):
     browser = client(world.open().region().owner())
     world.person("Rita").report()

@@ -3,6 +3,8 @@
 import html
 import re
 
+import pytest
+
 from core.tallies import asking
 from storage.tables import Check, Keeper, Region, Resident, Site, Tally, Threat, Zone
 from tests.support import register
@@ -23,6 +25,7 @@ def sender(browser, path):
     return send
 
 
+@pytest.mark.long
 def test_only_what_was_previewed_is_sent_and_it_is_corrected_and_cleared(world, client):
     browser = client(world.open().region().pause().owner())
     ana, bao = world.volunteer("Ana"), world.volunteer("Bao")

@@ -105,6 +105,7 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
             assert opened == OPEN_TO_ALL | theirs.get(role, set()), role
 
 
+@pytest.mark.long
 def test_the_desk_and_a_sorter_can_send_only_their_own_forms(world, web_app, client):
     dee = world.desk(world.open().region().owner())
     for own, browser in (("desk", client(dee)), ("messages", client(sorter(world)))):

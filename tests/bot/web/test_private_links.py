@@ -44,6 +44,7 @@ def seen(world, report_id):
     return Seen(report_id, world.rows(Report, Report.id == report_id)[0].version)
 
 
+@pytest.mark.long
 def test_someone_with_no_phone_is_answered_and_sees_who_is_coming(world, owner, client):
     link = ask(browser := client())
     world.wait()
@@ -65,6 +66,7 @@ def test_someone_with_no_phone_is_answered_and_sees_who_is_coming(world, owner, 
     assert not world.rows(Report)[0].is_open
 
 
+@pytest.mark.long
 def test_the_form_and_the_link_take_consent_and_who_is_vulnerable(world, owner, client):
     browser, mud = client(), {"kind": "need.mud"}
     ask(browser, 1, **mud, consent="yes", elderly="yes", alone="yes")
@@ -85,6 +87,7 @@ def test_the_form_and_the_link_take_consent_and_who_is_vulnerable(world, owner, 
     assert "Do you still" not in read(browser, f"{asked}/answer", **answer)
 
 
+@pytest.mark.long
 def test_a_new_link_ends_the_old_in_chat_and_in_the_console(world, owner, client):
     first, console = ask(browser := client()), client(owner)
     owner.say("R1")
@@ -99,6 +102,7 @@ def test_a_new_link_ends_the_old_in_chat_and_in_the_console(world, owner, client
     assert client(world.desk(owner)).get("/console/links/1").status_code == 403
 
 
+@pytest.mark.long
 def test_a_relative_has_a_link_until_the_requester_erases(world, owner, client):
     browser, eve = client(), world.person("Eve")
     eve.ask_for_help(kind="Food")

@@ -3,6 +3,7 @@
 import re
 
 import httpx
+import pytest
 
 from bot.web import app, server
 from core import preferences
@@ -18,6 +19,7 @@ def numbers(page, chart):
     return [re.findall("<td>(.*?)</td>", row) for row in body.split("</tr>")[:-1]]
 
 
+@pytest.mark.long
 def test_requests_count_on_the_day_that_they_came_and_on_the_day_that_they_were_met(world, client):
     owner = world.open().region().pause().owner()
     for n in range(2):

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from storage.tables import Person, Volunteer, WalkIn
 from tests.support.site import TOWN, at
 
@@ -68,6 +70,7 @@ def test_the_language_chosen_on_the_page_is_spoken_in_chat(world, client):
     assert "Nour" in in_french and "start=desk_" in in_french and link not in in_french
 
 
+@pytest.mark.long
 def test_admins_hear_of_sign_ups_in_one_message_and_find_them(world, client):
     owner = world.open().region().pause().owner()
     for name, phone in (("Wendy", "+44 7700 900123"), ("Nour", "")):

@@ -1,5 +1,6 @@
 """An admin's warning on the public page, in the console, and at the devices that poll."""
 
+import pytest
 import shapely
 
 from core import preferences
@@ -31,6 +32,7 @@ def test_the_public_reads_a_warning_with_no_incident_and_no_map(world, client):
         assert "Official" not in page and "555-0199" not in page
 
 
+@pytest.mark.long
 def test_a_device_gets_the_warning_over_it_in_its_language_and_never_a_drill(world, client):
     world.open().region().pause().owner()
     (_, inside), (_, outside) = world.device(place=TOWN), world.device("Far", place=at(9))

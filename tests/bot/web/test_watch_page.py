@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from bot.web.console import watch
 from core.incidents import settings
 from core.watch import points
@@ -36,6 +38,7 @@ def test_the_watch_is_shown_once_there_is_a_point_in_pages_and_never_in_public(
     assert not any(each.watched_since for each in world.rows(WatchPoint))
 
 
+@pytest.mark.long
 def test_a_reading_is_entered_taken_and_rejected_and_an_old_look_opens_no_point(world, client):
     browser, point = client(world.open().region().pause().owner()), world.point()
     wrong = send(browser, POINT, value="high", time="25:00")
@@ -59,6 +62,7 @@ def test_a_reading_is_entered_taken_and_rejected_and_an_old_look_opens_no_point(
     assert not world.rows(WatchPoint)[0].closed_at
 
 
+@pytest.mark.long
 def test_a_readers_photo_opens(world, client):
     browser = client(world.open().region().owner())
     world.point()

@@ -30,6 +30,7 @@ def send(browser, photo, path="/report", **fields):
     return browser.post(path, data=HELP | fields, files={"photo": ("a.jpg", photo)}).text
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("end", ["erasure", "retention"])
 def test_a_photo_is_made_plain_shown_to_admins_and_deleted_with_its_report(world, client, end):
     owner, browser = world.open().region().pause().owner(), client()

@@ -1,5 +1,7 @@
 """A list of homes in the console: saying what they need, and seeing who has had it."""
 
+import pytest
+
 from core.authority import COMMAND_LINE
 from core.exchange import exports
 from storage.tables import Need, Report
@@ -8,6 +10,7 @@ from tests.support.deliveries import depot
 from tests.support.site import at
 
 
+@pytest.mark.long
 def test_who_has_had_water_in_chat_on_the_console_and_in_the_export(world, client):
     owner = world.open().region().owner()
     owner.say("/reports")

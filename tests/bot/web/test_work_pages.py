@@ -1,10 +1,13 @@
 """Accepting work, changing needs and templates, and saying how a job went, in the console."""
 
+import pytest
+
 from storage.tables import Job, Need, NeedTemplate
 from tests.support.home_work import ask, open_jobs, open_needs
 from tests.support.site import at
 
 
+@pytest.mark.long
 def test_work_is_accepted_changed_and_finished(world, client):
     web = client(world.open().region().pause().owner())
 

@@ -89,6 +89,7 @@ def test_which_alerts_hold_work(event, severity, urgency, response, instruction,
     assert advice.of(*reading.threats_in(message)) is expected
 
 
+@pytest.mark.long
 def test_only_the_guarded_functions_make_an_assignment_or_a_claim_or_change_a_state():
     """A new way to send someone must go through one of these, and so through `clearance`."""
     found = set()
@@ -130,6 +131,7 @@ def _sends(node):
     )
 
 
+@pytest.mark.long
 def test_each_guarded_function_refuses_a_caller_that_forgot_to_check(site, monkeypatch):
     site.open().region().report(at(1))
     site.enrol()

@@ -447,6 +447,7 @@ class Week(People):
             assert not re.search(r"(words|street)\d+x", page), "another's link"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", seeds(int(os.environ.get("WEEKS", 3))))
 def test_a_random_week_of_households(site, seed):
     seen = Week(site, seed).run()

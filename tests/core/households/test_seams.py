@@ -146,6 +146,7 @@ def test_one_residents_silence_closes_nothing_for_another_who_was_not_asked(site
     assert standings(site) == {1: ("open", ""), 3: ("dropped", "silence")}
 
 
+@pytest.mark.long
 def test_work_is_not_lost_by_a_split_or_repeated_by_a_merge(site):
     merge(site, one := resident(site), two := resident(site, f"{CELLAR} {WATER}", 0.6))
     accept(site, one, three := resident(site, east_km=2))
@@ -215,6 +216,7 @@ def test_one_confirmed_member_lets_a_whole_party_into_a_frail_household(site):
     assert [each.state for each in site.rows(Assignment)] == [AssignmentState.ON_SITE] * 3
 
 
+@pytest.mark.long
 def test_work_that_one_crew_finishes_just_after_a_merge_leaves_the_other_job(site):
     accept(site, one := resident(site), two := resident(site, east_km=2))
     job = set_out(site, pump_crew(site))
@@ -234,6 +236,7 @@ def test_a_job_by_hand_is_queried_and_no_other_posted_once_a_case_is_handed_over
         posted_jobs.site_of(db, COMMAND_LINE, case)
 
 
+@pytest.mark.long
 def test_a_daily_case_stays_open_and_erasure_reaches_each_days_stop(site):
     case = resident(site, WATER, in_chat=True)
     carrier = load(site)
@@ -249,6 +252,7 @@ def test_a_daily_case_stays_open_and_erasure_reaches_each_days_stop(site):
     assert not site.rows(Visit, Visit.note != "")
 
 
+@pytest.mark.long
 def test_what_a_crew_sends_after_the_resident_has_erased_is_not_kept(site):
     accept(site, resident(site, in_chat=True))
     job = finish(site)
@@ -259,6 +263,7 @@ def test_what_a_crew_sends_after_the_resident_has_erased_is_not_kept(site):
     assert not site.rows(Addition)
 
 
+@pytest.mark.long
 def test_a_restore_sends_no_crew_to_finished_work_or_against_a_refusal(site):
     accept(site, resident(site), other := resident(site, east_km=2))
     file = backups.keep(site.database.store, "manual", site.clock())

@@ -41,6 +41,7 @@ def values(site):
     return {name: (each.reports, each.value) for name, each in site.coverage().items()}
 
 
+@pytest.mark.long
 @shared.needs(shared.HAITI_REGIONS, shared.HAITI_REPORTS)
 @pytest.mark.parametrize("order", [1, -1], ids=["regions first", "reports first"])
 def test_haiti_gives_the_known_values_twice_over(site, order):

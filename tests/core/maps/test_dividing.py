@@ -17,6 +17,7 @@ def assert_fills(parts, area):
     assert (shapely.union_all(shapes) & area).area == pytest.approx(area.area, 1e-4)
 
 
+@pytest.mark.long
 def test_sectors_are_even_whole_and_bounded_by_streets_and_water(tmp_path):
     found, area = maps.small_town(tmp_path), geometry.circle(TOWN, 0.7)
     sectors = dividing.divide(found, area, [4], taken=["old town"])[4]
@@ -56,6 +57,7 @@ def test_the_level_that_divides_best_is_clipped_and_its_gaps_are_filled(tmp_path
     assert shapely.contains_xy(parts["Ferry"], spot.lon, spot.lat)
 
 
+@pytest.mark.long
 @shared.needs(shared.HELSINKI)
 def test_neighbourhoods_grow_from_their_points_where_outlines_are_cut(tmp_path):
     found, area = maps.helsinki(tmp_path), geometry.circle(Position(60.172, 24.9445), 0.75)

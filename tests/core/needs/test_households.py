@@ -45,6 +45,7 @@ def number_of(volunteer, words):
     return next(int(each.split(",")[0]) for each in entries[1:] if words in each)
 
 
+@pytest.mark.long
 def test_one_done_closes_the_sightings_at_a_place_and_no_home_beside_them(world, owner):
     world.report(at(1), at(1.01), category="Natural hazard", title="Ditch overflowing")
     world.report(at(1.005), category="Health", title="Needs oxygen")
@@ -71,6 +72,7 @@ def test_one_done_closes_the_sightings_at_a_place_and_no_home_beside_them(world,
     assert "Needs oxygen" in send_someone(world, "Bao").screen
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("said", "outcome", "planned_again"),
     [
@@ -93,6 +95,7 @@ def test_a_request_that_a_visit_did_not_meet_still_waits(
     assert bool(world.round()) == planned_again
 
 
+@pytest.mark.long
 def test_food_water_and_shelter_are_different_needs(world, owner):
     (eve := world.person("Eve")).ask_for_help(at(1), "Food")
     eve.say("The water is rising. We have no tent")
@@ -108,6 +111,7 @@ def test_food_water_and_shelter_are_different_needs(world, owner):
     assert [each[:21] for each in lines if each] == ["Needs: Food, Shelter."]
 
 
+@pytest.mark.long
 def test_a_sighting_that_turns_into_a_request_leaves_the_stop_that_it_shared(world, owner):
     world.person("Sam").report(at(1), "Flood")
     (eve := world.person("Eve")).report(at(1.01), "Flood")
@@ -118,6 +122,7 @@ def test_a_sighting_that_turns_into_a_request_leaves_the_stop_that_it_shared(wor
     assert "We need insulin" in send_someone(world, "Bao").screen
 
 
+@pytest.mark.long
 def test_an_emergency_after_a_visit_is_a_new_need_with_a_new_wait(world, owner):
     (eve := world.person("Eve")).ask_for_help(at(1), "Food")
     send_someone(world).say("1 done")
@@ -132,6 +137,7 @@ def test_an_emergency_after_a_visit_is_a_new_need_with_a_new_wait(world, owner):
     assert waits(world)["R1"].someone_is_going
 
 
+@pytest.mark.long
 def test_merging_neither_hides_a_request_nor_shortens_its_wait(world, owner):
     (eve := world.person("Eve")).ask_for_help("The corner shop", "Medicine")
     eve.say("Out of oxygen")
@@ -156,6 +162,7 @@ def test_a_home_beside_a_security_threat_is_held_with_it(site):
     assert [bool(held[each.stop_id]) for each in site.rows(Report)] == [True, True, False]
 
 
+@pytest.mark.long
 def test_a_job_meets_a_need_only_on_its_crews_word(world, owner):
     world.person("Eve").ask_for_help(at(0.5), "Shelter")
     job = world.job(13, 15, people=1, report_id=1)

@@ -84,6 +84,7 @@ def test_a_daily_job_goes_on_once_a_day(site, jump):
     assert days == list(range(15))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("is_put_right", [True, False])
 def test_two_minutes_a_year_ahead_end_no_booking_but_a_real_year_does(world, is_put_right):
     owner = world.open().region().pause().owner()

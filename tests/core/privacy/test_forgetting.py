@@ -68,6 +68,7 @@ def helped(world):
     return owner, mia
 
 
+@pytest.mark.long
 def test_erasing_leaves_nothing(world):
     _owner, mia = helped(world)
     mia.say("/erase")
@@ -75,6 +76,7 @@ def test_erasing_leaves_nothing(world):
     assert traces(world) == [] and str(mia.id) not in rows.as_text(world.database)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "incident",
     [pytest.param("closed", marks=LONG), "never closed", pytest.param("still busy", marks=LONG)],
@@ -114,6 +116,7 @@ def test_an_open_request_is_kept_while_its_incident_goes_on_and_then_gets_no_vis
     assert traces(world) == [] and all(stop.closed for stop in world.rows(Stop))
 
 
+@pytest.mark.long
 def test_a_volunteer_who_never_returns_is_asked_before_being_erased(world):
     owner = world.open().region().pause().owner()
     ana, ben, cem = (world.volunteer(name) for name in ("Ana", "Ben", "Cem"))

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from sqlmodel import select
 
 from bot.chat.engine.turn import tell
@@ -24,6 +25,7 @@ def actor_of(world, phone):
     return Actor(world.rows(Person, Person.telegram_id == phone.id)[0].id)
 
 
+@pytest.mark.long
 def test_erasing_reaches_the_queues_the_files_and_the_log_and_outlasts_a_restore(world):
     before_them = backups.keep(world.database.store, "early", world.clock())
     database, now = world.open().database, world.clock()
@@ -64,6 +66,7 @@ def test_erasing_reaches_the_queues_the_files_and_the_log_and_outlasts_a_restore
     check()
 
 
+@pytest.mark.long
 def test_ninety_days_after_the_close_only_the_books_and_the_pool_are_left(world):
     world.three_stops().owner()
     victim = world.person("Vic")

@@ -93,6 +93,7 @@ class ReportHistory(History):
         assert all(stops[v.claim].value for v in site.rows(Visit) if v.claim in stops)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", seeds(2))
 def test_random_history(site, seed):
     history = ReportHistory(site, seed)

@@ -85,6 +85,7 @@ def test_a_stop_that_an_admin_closed_is_not_laid_again(town):
     assert not waiting(town, stop.position, 0.1)
 
 
+@pytest.mark.long
 def test_admins_hear_when_people_are_needed_and_when_collecting_can_stop(world):
     owner = world.open().region(radius_km=0.35).pause().owner()
     world.alerts(cap(hours=100))

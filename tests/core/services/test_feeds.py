@@ -208,6 +208,7 @@ def test_a_dripping_server_is_cut_off(home, monkeypatch, start):
         poll(f"{home.url}/feed", [], [])
 
 
+@pytest.mark.long
 def test_a_poll_ends_at_its_deadline_with_what_it_has(home, monkeypatch):
     monkeypatch.setattr(feeds, "POLL_SECONDS", 1.5)
     home.pages = {"/feed": feed("slow", "a"), "/slow": dripping(b"HTTP"), "/a": alert("a")}

@@ -102,6 +102,7 @@ def test_a_tour_map_tells_the_tile_server_who_asks(world, tile_server):
     assert tile_server.headers["Referer"] == link and link in tile_server.headers["User-Agent"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("hosts", "asked"), [(("127.0.0.1",), 4), ((), 6)])
 def test_an_import_asks_the_public_geocoder_four_times_a_minute(world, monkeypatch, hosts, asked):
     monkeypatch.setattr(geocoder, "PUBLIC_HOSTS", hosts, raising=False)

@@ -15,6 +15,7 @@ from tests.support import floods
 SLACK = timedelta(minutes=20)  # between two messages to admins, and a step
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [7, *(pytest.param(n, marks=pytest.mark.long) for n in (1, 2))])
 def test_no_reading_is_skipped_lost_or_doubled_and_nobody_is_sent_into_danger(site, seed):
     watch = floods.Watch(site, seed, volunteers=8, slips=0.15, silence=0.05)

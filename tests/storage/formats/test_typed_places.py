@@ -192,6 +192,7 @@ def test_any_point_is_found_in_a_sentence(lat, lon, between, west):
     assert place.words == "3 of us at, since 10.30"
 
 
+@pytest.mark.long
 def test_a_damaged_place_never_raises_and_loses_nothing_unless_a_point_is_found():
     rng = random.Random(2)
     for _ in range(3000):

@@ -46,6 +46,7 @@ def test_hours_add_up_the_same_by_person_job_and_day_across_a_change_of_clocks(w
     ]
 
 
+@pytest.mark.long
 def test_admins_get_one_situation_report_each_evening(world, owner):
     work(world, "Ana", 14, 17)
     world.job(9, 12, days=1)
@@ -56,6 +57,7 @@ def test_admins_get_one_situation_report_each_evening(world, owner):
     assert "Fill sandbags (0/2)" in first and "0 people worked" in second
 
 
+@pytest.mark.long
 def test_a_handover_is_written_taken_and_seen_by_all(world, owner):
     owner.forge("hand_over")  # a lone admin is shown no such button, but may have an old one
     assert "no other coordinator" in owner.heard
@@ -70,6 +72,7 @@ def test_a_handover_is_written_taken_and_seen_by_all(world, owner):
     assert "You are off duty.\nOn duty: Carl." in owner.heard
 
 
+@pytest.mark.long
 def test_closing_waits_for_the_roll_call_and_thanks_people_with_their_hours(world, owner):
     ana, bao = world.crew(world.job(people=3), "Ana", "Bao")
     owner.register()
@@ -98,6 +101,7 @@ def test_closing_waits_for_the_roll_call_and_thanks_people_with_their_hours(worl
     assert "is safe, by their own word" in owner.last.text
 
 
+@pytest.mark.long
 def test_the_roll_call_outlasts_a_close_from_the_command_line(world, owner):
     [ana] = world.crew(world.job(people=1), "Ana")
     world.until(14)
@@ -108,6 +112,7 @@ def test_the_roll_call_outlasts_a_close_from_the_command_line(world, owner):
     assert not any(each.concern for each in world.rows(Person))
 
 
+@pytest.mark.long
 def test_someone_who_was_reported_missing_can_be_found(world, owner):
     world.at_a_job("Ana")
     owner.more("Close the incident", "call everyone home", "Reported missing", "Yes, I have")

@@ -16,6 +16,7 @@ def later(world, hours):
     world.wait()
 
 
+@pytest.mark.long
 def test_only_those_in_the_cancelled_part_hear_of_it(world):
     ana, bo = world.volunteer(), world.volunteer("Bo", at(4))
     world.alerts(cap())
@@ -45,6 +46,7 @@ def test_an_order_with_no_end_stands_until_an_admin_ends_it(world):
     assert len(owner.news("Is this alert still in force?")) == 2 and not ana.news("expired")
 
 
+@pytest.mark.long
 def test_the_episodes_of_an_event_are_one_warning(world):
     ana = world.volunteer()
     for n in range(3):
@@ -57,6 +59,7 @@ def test_the_episodes_of_an_event_are_one_warning(world):
     assert len(ana.received) == 2 and "extreme" in ana.last.text
 
 
+@pytest.mark.long
 def test_a_townships_alert_is_offered_for_its_county_and_its_update_stays_there(world):
     load(world, {"COUNTYNAME": "花蓮縣", "COUNTYCODE": "10015"})
     owner, ana = world.pause().owner(), world.volunteer()
@@ -71,6 +74,7 @@ def test_a_townships_alert_is_offered_for_its_county_and_its_update_stays_there(
     assert len(ana.received) == 1 and "Move uphill." in ana.last.text
 
 
+@pytest.mark.long
 def test_the_end_of_one_warning_names_it_and_those_that_go_on(world):
     owner, ana = world.open().region().pause().owner(), world.volunteer()
     river = "<headline>Cedar River</headline><description>At 18 feet.</description>"

@@ -21,6 +21,7 @@ def add_rule(owner, kind, least, response, km="5"):
     owner.press(response)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("tags", [("zh-CN", "zh-TW"), ("zh-TW", "zh-Hans")])
 def test_an_alert_in_two_kinds_of_chinese_is_shown_in_the_readers_script(world, tags):
     world.open().region().pause().owner()
@@ -34,6 +35,7 @@ def test_an_alert_in_two_kinds_of_chinese_is_shown_in_the_readers_script(world, 
     assert "請往高處移動。" in mei.last.text and "请到高处避险。" in lin.last.text
 
 
+@pytest.mark.long
 def test_people_inside_are_warned_once_in_their_language_and_hear_the_end(world):
     owner = world.open().region().pause().owner()
     ana, mei, far = world.volunteer(), world.volunteer("Mei"), world.volunteer("Far", at(30))
@@ -57,6 +59,7 @@ def test_people_inside_are_warned_once_in_their_language_and_hear_the_end(world)
     assert all(len(each.news("Alert cancelled")) == 1 for each in (ana, late, owner))
 
 
+@pytest.mark.long
 def test_someone_who_is_sent_into_an_alert_is_told_in_the_offer_and_warned(world):
     world.open().region().pause().report(at(2))
     world.alerts(cap(area=circle(at(2), 0.3)))
@@ -68,6 +71,7 @@ def test_someone_who_is_sent_into_an_alert_is_told_in_the_offer_and_warned(world
     assert "press Withdraw" in ana.news("Move uphill")[0].text
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("changed", [{"status": "Test"}, {"status": "Exercise"}, {"hours": -1}])
 def test_a_test_an_exercise_or_an_expired_alert_moves_nobody(world, changed):
     owner, ana = world.owner(), world.volunteer()
@@ -90,6 +94,7 @@ def test_an_invalid_upload_names_the_cause(world):
     assert "scope" in owner.heard
 
 
+@pytest.mark.long
 def test_an_alert_with_only_an_unknown_geocode_is_shown_and_can_be_placed(world):
     owner, ana = world.open().region().pause().owner(), world.volunteer()
     world.alerts(cap(area=geocode("IAZ052")))
@@ -100,6 +105,7 @@ def test_an_alert_with_only_an_unknown_geocode_is_shown_and_can_be_placed(world)
     assert ana.news("Move uphill") and world.coverage()["Town"].value > 0
 
 
+@pytest.mark.long
 def test_a_severe_earthquake_drafts_an_incident_that_starts_with_one_press(world):
     owner = world.owner()
     group = owner.add_bot_to_group("Neighbours")
@@ -123,6 +129,7 @@ def test_a_severe_earthquake_drafts_an_incident_that_starts_with_one_press(world
     assert len(world.rows(Region)) == 4 and "Volunteers needed" in group.history[-1].text
 
 
+@pytest.mark.long
 def test_a_rule_can_start_an_incident_by_itself_and_only_once(world):
     owner = world.owner()
     add_rule(owner, "Flood", "Severe or worse", "automatically")
@@ -137,6 +144,7 @@ def test_a_rule_can_start_an_incident_by_itself_and_only_once(world):
     assert not world.incident.is_open
 
 
+@pytest.mark.long
 def test_a_rule_can_pause_rounds_and_a_repeat_does_not_undo_the_admins_resume(world):
     owner = world.open().region().owner()
     add_rule(owner, "Any kind", "Only extreme", "Pause")

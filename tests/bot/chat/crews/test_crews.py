@@ -28,6 +28,7 @@ def states(world):
     return [each.state for each in world.rows(Assignment)]
 
 
+@pytest.mark.long
 def test_after_dark_two_make_one_tour_and_only_the_leader_closes_stops(world, owner, pair):
     ana, bao = pair
     assert "You lead" in ana.last.text and "You meet your leader" in bao.last.text
@@ -45,6 +46,7 @@ def test_after_dark_two_make_one_tour_and_only_the_leader_closes_stops(world, ow
     assert states(world) == [State.DONE] * 2 and bao.keys == HOMEWARD
 
 
+@pytest.mark.long
 def test_a_crewmates_stop_is_edited_in_place_but_trouble_is_a_new_message(world, owner):
     world.until(21)
     world.report(*(at(0.1 * n) for n in range(1, 7)))
@@ -63,6 +65,7 @@ def test_a_crewmates_stop_is_edited_in_place_but_trouble_is_a_new_message(world,
     assert "Move away from it" in shown[2].text and shown[4].id == shown[3].id
 
 
+@pytest.mark.long
 def test_a_tour_ends_by_dusk_for_one_and_is_not_made_at_all_in_the_dark(world, owner):
     world.report(*(at(n / 10, 0.2) for n in range(1, 20)))
     ana = world.volunteer()
@@ -80,6 +83,7 @@ def test_a_tour_ends_by_dusk_for_one_and_is_not_made_at_all_in_the_dark(world, o
     assert world.round()
 
 
+@pytest.mark.long
 def test_a_mate_who_declines_is_replaced_and_with_none_left_the_leader_is_let_go(world, pair):
     (ana, bao), cem = pair, world.volunteer("Cem", at(0, 0.5))
     ana.press("Accept")
@@ -90,6 +94,7 @@ def test_a_mate_who_declines_is_replaced_and_with_none_left_the_leader_is_let_go
     assert not [each for each in world.rows(Visit) if each.claim]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("leaves", [0, 1])
 def test_when_either_leaves_a_tour_the_other_is_called_home(world, owner, pair, leaves):
     for each in pair:
@@ -103,6 +108,7 @@ def test_when_either_leaves_a_tour_the_other_is_called_home(world, owner, pair, 
     assert f"Not known to be safe: 1 person\n{other.name}" in owner.last.text
 
 
+@pytest.mark.long
 def test_a_leader_whose_mate_does_not_come_does_not_go(world, pair):
     for each in pair:
         each.press("Accept")
@@ -111,6 +117,7 @@ def test_a_leader_whose_mate_does_not_come_does_not_go(world, pair):
     assert states(world) == [State.RECALLED, State.NO_SHOW]
 
 
+@pytest.mark.long
 def test_nobody_is_sent_alone_to_a_request_for_help(world, owner):
     world.report(at(0.5))
     ana = world.on_tour()
@@ -122,6 +129,7 @@ def test_nobody_is_sent_alone_to_a_request_for_help(world, owner):
     assert all("nobody goes alone" in each.last.text for each in two)
 
 
+@pytest.mark.long
 def test_a_leader_sees_the_roster_and_checks_people_in_and_out(world, owner):
     job = world.job(people=3)
     ana, bao, cem = world.crew(job, "Ana", "Bao", "Cem")
@@ -140,6 +148,7 @@ def test_a_leader_sees_the_roster_and_checks_people_in_and_out(world, owner):
     assert "Only that crew's leader" in ana.heard
 
 
+@pytest.mark.long
 def test_a_trusted_volunteer_leads_and_a_lost_leader_is_replaced(world, owner):
     job = world.job(people=3)
     ana, bao = world.crew(job, "Ana", "Bao")
@@ -157,6 +166,7 @@ def test_a_trusted_volunteer_leads_and_a_lost_leader_is_replaced(world, owner):
     assert "My crew" in bao.keys and "My crew" not in ana.keys
 
 
+@pytest.mark.long
 def test_a_job_at_a_home_starts_with_two_and_stops_with_one(world, owner):
     job = world.job(people=1, at_home=True)
     [ana] = world.crew(job, "Ana")
@@ -172,6 +182,7 @@ def test_a_job_at_a_home_starts_with_two_and_stops_with_one(world, owner):
     assert ana.news("Please stop, and go home") and states(world) == [State.DONE] * 2
 
 
+@pytest.mark.long
 def test_a_crew_that_stays_too_small_is_stood_down(world, owner):
     [ana] = world.crew(world.job(21, 23), "Ana")
     world.until(20, 20)
@@ -179,6 +190,7 @@ def test_a_crew_that_stays_too_small_is_stood_down(world, owner):
     assert "Please do not go" in ana.last.text and states(world) == [State.RECALLED]
 
 
+@pytest.mark.long
 def test_a_driver_fetches_those_who_ask_and_both_hear_of_changes(world, owner):
     job = world.job(people=4)
     [dan] = world.crew(job, "Dan", travel=Travel.CAR)
@@ -195,6 +207,7 @@ def test_a_driver_fetches_those_who_ask_and_both_hear_of_changes(world, owner):
     assert bao.news("no longer have a lift")
 
 
+@pytest.mark.long
 def test_words_from_a_job_reach_the_admins_and_silence_is_noticed(world, owner):
     [ana] = world.crew(world.job(people=1), "Ana")
     world.until(14)
@@ -208,6 +221,7 @@ def test_words_from_a_job_reach_the_admins_and_silence_is_noticed(world, owner):
     assert not any(each.concern for each in world.rows(Person))
 
 
+@pytest.mark.long
 def test_someone_told_to_go_and_then_to_wait_is_still_accounted_for(world, owner):
     ana, bao = world.crew(world.job(21, 23), "Ana", "Bao")
     world.until(20, 20)
@@ -218,6 +232,7 @@ def test_someone_told_to_go_and_then_to_wait_is_still_accounted_for(world, owner
     assert "not known to be safe: 1 person" in owner.heard
 
 
+@pytest.mark.long
 def test_a_no_show_who_was_heard_from_on_the_way_goes_on_the_roll_call(world, owner):
     ana, _bao = world.crew(world.job(), "Ana", "Bao")
     world.until(13, 30)
@@ -229,6 +244,7 @@ def test_a_no_show_who_was_heard_from_on_the_way_goes_on_the_roll_call(world, ow
     assert not any(each.concern for each in world.rows(Person))
 
 
+@pytest.mark.long
 def test_arriving_at_the_next_job_checks_them_out_of_the_last(world, owner):
     first, second = world.job(13, 15, people=1), world.job(16, 18, people=1)
     [ana] = world.crew(first, "Ana")

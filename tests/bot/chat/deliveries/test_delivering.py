@@ -29,6 +29,7 @@ def in_order(world):
     return [homes.get(each.stop_id, "load") for each in ahead]
 
 
+@pytest.mark.long
 def test_water_goes_from_the_whiteboard_to_the_door_and_what_is_left_comes_back(world):
     owner = world.open().region().owner()
     kim = sites.keeper(world, sites.add(world, "Depot", at(0.3), SiteKind.DEPOT))
@@ -88,6 +89,7 @@ def test_water_goes_from_the_whiteboard_to_the_door_and_what_is_left_comes_back(
     assert sorted(map(str, in_order(world))) == ["2", "3", "load"]
 
 
+@pytest.mark.long
 def test_a_walker_reloads_and_first_hands_back_what_nobody_took(world):
     world.open().region().pause()
     depot(world), ask(world, at(0.5), people=4), ask(world, at(0.6), people=4)
@@ -132,6 +134,7 @@ def test_a_depot_runs_out_everyone_hears_once_and_it_goes_on_when_more_comes(wor
     assert "deliver to 3 stops" in bao.last.text
 
 
+@pytest.mark.long
 def test_medicine_waits_for_stock_and_for_someone_trusted(world):
     owner = world.open().region().pause().owner()
     ask_for_medicine(world, at(1), "insulin")
@@ -164,6 +167,7 @@ def test_a_visit_meets_the_other_needs_and_leaves_the_things(world):
     assert world.round() and in_order(world) == ["load", 1]
 
 
+@pytest.mark.long
 def test_an_emergency_comes_first_and_diverts_a_carrier_who_keeps_the_order(world):
     owner = world.open().region().pause().owner()
     depot(world), ask(world, at(1)), ask(world, at(2))
@@ -185,6 +189,7 @@ def test_an_emergency_comes_first_and_diverts_a_carrier_who_keeps_the_order(worl
     assert in_order(world) == before
 
 
+@pytest.mark.long
 def test_danger_a_closed_depot_and_a_recall_leave_no_drop_without_its_load(world):
     world.open().region().pause()
     site = depot(world, place=at(0, 1))
@@ -212,6 +217,7 @@ def test_danger_a_closed_depot_and_a_recall_leave_no_drop_without_its_load(world
     assert "(litres): 12" in cem.news("take this back to Other")[0].text
 
 
+@pytest.mark.long
 def test_a_pair_delivers_to_homes_and_finds_another_partner(world):
     world.open(company=[Company.TO_HOMES]).region().pause()
     depot(world), ask(world, at(1)), ask(world, at(2))
@@ -265,6 +271,7 @@ def test_a_look_at_an_emergency_neither_meets_its_thirst_nor_calls_for_another(w
     assert closures(world) == [None, None] and not world.round()
 
 
+@pytest.mark.long
 def test_an_admin_sets_how_much_and_every_day_until_the_resident_ends_it(world):
     owner, rita = world.open().region().pause().owner(), world.person("Rita")
     depot(world)

@@ -14,6 +14,7 @@ def homes(more=""):
     return "\n".join((f"Folk,lat,lon,Code{more}", *rows)).encode()
 
 
+@pytest.mark.long
 def test_the_preview_asks_what_they_need_and_columns_outlast_a_new_one(world):
     owner = world.open().region().pause().owner()
     owner.upload("homes.csv", homes())
@@ -57,6 +58,7 @@ def test_notes_of_stock_are_told_from_other_words(site, text, expected):
     assert (note and note[1:]) == expected
 
 
+@pytest.mark.long
 def test_an_admins_notes_make_a_depot_and_add_to_it(world):
     owner = world.open().region().pause().owner()
     for n in (1, 1.5, 2):
@@ -78,6 +80,7 @@ def test_an_admins_notes_make_a_depot_and_add_to_it(world):
     assert stock(world) == {"water": 30} and len(world.rows(Report)) == 3
 
 
+@pytest.mark.long
 def test_an_admins_notes_and_questions_become_no_request(world):
     owner = world.open().region().pause().owner()
     owner.say("the van is back")
@@ -91,6 +94,7 @@ def test_an_admins_notes_and_questions_become_no_request(world):
     assert len(world.rows(Report)) == 1
 
 
+@pytest.mark.long
 def test_an_incident_that_only_serves_requests_has_no_survey(world):
     owner = world.owner()
     owner.press("Set up")

@@ -23,6 +23,7 @@ def write(world, text, where=None, category=Category.VITAL_LINES, **more):
         return intake.from_person(db, who, "Rita", filing, world.clock()).id
 
 
+@pytest.mark.long
 def test_a_driver_with_no_partner_is_kept_from_the_survey_and_admins_hear_once(world):
     owner = world.open(company=[Company.TO_HOMES]).pin().owner()
     depot(world), ask(world, at(1)), ask(world, at(2))
@@ -40,6 +41,7 @@ def test_a_driver_with_no_partner_is_kept_from_the_survey_and_admins_hear_once(w
     assert owner.news("no new offers. Deciding or out already: 2 people")
 
 
+@pytest.mark.long
 def test_medicine_that_nobody_can_bring_is_raised_each_hour_and_named_at_the_pick_up(world):
     owner = world.open().region().pause().owner()
     ask(world, at(2))
@@ -73,6 +75,7 @@ def test_any_carrier_learns_of_the_door_and_the_dog_and_of_nobody_there(world):
     assert "Maria" not in card and "diabetic" not in card
 
 
+@pytest.mark.long
 def test_the_longest_wait_is_served_first_and_nobody_is_sent_with_a_token(world):
     owner = world.open().region().pause().owner()
     depot(world, "water 13")
@@ -89,6 +92,7 @@ def test_the_longest_wait_is_served_first_and_nobody_is_sent_with_a_token(world)
     assert [(each.need_id, each.amount) for each in world.rows(Parcel)][1:] == [(1, 6)]
 
 
+@pytest.mark.long
 def test_a_carrier_is_understood_in_her_own_words(world):
     world.open().region().pause().owner()
     depot(world)
@@ -118,6 +122,7 @@ def test_a_carrier_is_understood_in_her_own_words(world):
     assert given == {2: 12, 3: 0, 4: 10, 5: 7, 6: 12, 7: 12}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("answer", ["Yes, withdraw", "yep"])
 def test_someone_who_withdrew_early_is_asked_at_home_while_people_wait(world, answer):
     world.open().region()

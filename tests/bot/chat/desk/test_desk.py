@@ -48,6 +48,7 @@ def test_without_consent_nothing_is_kept(world, dee):
     assert "Nothing was kept" in dee.heard and not world.rows(WalkIn)
 
 
+@pytest.mark.long
 def test_a_walk_in_is_briefed_led_printed_and_never_selected(world, dee):
     job = world.job(people=2)
     dee.register("Walt $1 O'Neil")
@@ -86,6 +87,7 @@ def test_a_crew_sheet_lists_every_home_of_a_job(world, owner):
     assert all(each in text_of(pages(owner.last)) for each in (*streets, "2. Pump out"))
 
 
+@pytest.mark.long
 def test_the_desk_is_told_to_ring_walk_ins_whose_crew_loses_its_leader(world, owner, dee):
     ana = in_crew(world, dee)
     world.until(14)
@@ -99,6 +101,7 @@ def test_the_desk_is_told_to_ring_walk_ins_whose_crew_loses_its_leader(world, ow
     assert owner.find("Not known to be safe: 1")
 
 
+@pytest.mark.long
 def test_the_desks_link_makes_one_record_with_the_job_and_the_hours(world, owner, dee):
     ana = in_crew(world, dee)
     world.until(14)
@@ -122,6 +125,7 @@ def test_the_desks_link_makes_one_record_with_the_job_and_the_hours(world, owner
     assert "used already" in eve.heard
 
 
+@pytest.mark.long
 def test_a_likely_match_is_put_to_the_desk_and_a_double_booking_undone(world, dee):
     in_crew(world, dee, people=3)
     walt = world.person("walt").sign_up()

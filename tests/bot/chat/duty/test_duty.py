@@ -42,6 +42,7 @@ def test_a_lone_admin_sees_nothing_of_duty(world, olga):
     assert "duty" not in olga.screen.lower()
 
 
+@pytest.mark.long
 def test_each_town_has_its_own_coordinator_and_both_get_what_has_no_place(world, olga, carl):
     serve(olga, "Town")
     serve(carl, "Hills")
@@ -56,6 +57,7 @@ def test_each_town_has_its_own_coordinator_and_both_get_what_has_no_place(world,
     assert "gave Carl the region Hills" in olga.heard
 
 
+@pytest.mark.long
 def test_a_rush_in_one_town_and_its_jobs_leave_the_other_in_peace(world, olga, carl):
     serve(olga, "Town")
     serve(carl, "Hills")
@@ -98,6 +100,7 @@ def test_what_waits_for_an_admin_who_is_then_removed_goes_to_another(world, olga
     assert cards(olga, "R1") == 1
 
 
+@pytest.mark.long
 def test_an_emergency_widens_and_every_card_is_then_kept_true(world, olga, carl):
     olga.more("Duty", "Go off duty")
     world.person("Sam").ask_for_help()
@@ -136,6 +139,7 @@ def test_the_sos_of_the_only_admin_on_duty_goes_to_the_others_at_once(world, olg
     assert olga.news("SOS from Ana")
 
 
+@pytest.mark.long
 def test_an_answer_reaches_the_admin_who_asked_even_off_duty(world, olga, carl):
     olga.more("Duty", "Go off duty")
     world.report(at(0.5))

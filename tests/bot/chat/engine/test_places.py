@@ -104,6 +104,7 @@ def test_a_region_comes_from_a_place_name(world, nominatim):
     assert world.coverage()["Old Town"].value == pytest.approx(5 * 50, abs=5)
 
 
+@pytest.mark.long
 def test_a_file_s_addresses_are_looked_up_in_the_background(world, nominatim):
     owner = world.open().region().pause().owner()
     owner.upload("r.csv", b"address,type\nMill Street,Fire\nOld Town,Fire\nNowhere,Fire\n")

@@ -4,6 +4,7 @@ from datetime import timedelta
 from xml.etree import ElementTree
 
 import openpyxl
+import pytest
 
 from core import geometry
 from core.privacy import retention
@@ -24,6 +25,7 @@ def sheet(*rows):
     return files.workbook(Needs=[("Ref", "What", "Up", "Across"), *rows])
 
 
+@pytest.mark.long
 def test_an_unknown_layout_is_mapped_previewed_remembered_updated_and_undone(world):
     owner = world.open().region().pause().owner()
     one, two, three = ((n, "Fire", at(n / 2).lat, at(n / 2).lon) for n in (1, 2, 3))
@@ -159,6 +161,7 @@ def test_the_desk_hears_consent_before_an_imported_volunteer_joins_a_crew(world)
     assert len(world.rows(WalkIn)) == 2 and not world.rows(Person, Person.name == "Ana Martin")
 
 
+@pytest.mark.long
 def test_exports_leave_out_personal_details_unless_they_are_asked_for(world):
     owner = world.three_stops().owner()
     world.person("Sam").ask_for_help(home := at(0.777, 0.333))

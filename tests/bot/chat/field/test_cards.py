@@ -48,6 +48,7 @@ def test_accepting_puts_all_that_is_needed_with_no_signal_on_the_phone(world):
     assert "Stop 2: nothing found." in ana.chat.shown[again.id].text and ana.last.quotes == again.id
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "words", ["No water", "The water is up to the door. " * 13], ids=["plain", "wordy"]
 )

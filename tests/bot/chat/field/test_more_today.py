@@ -16,6 +16,7 @@ def after_an_errand(world, minutes=23, **answers):
     return ana
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("yes", "moves_to"), [("Yes, more today", None), ("yes", at(2.5)), ("/resume", None)]
 )
@@ -66,6 +67,7 @@ def test_a_days_work_is_followed_by_rest_and_the_limit_on_hours_holds(world):
     assert "limits on hours" in ana.heard and world.rows(Volunteer)[0].rests_until
 
 
+@pytest.mark.long
 def test_a_short_job_is_followed_by_the_question_too(world):
     [ana] = world.open().region().at_a_job("Ana")
     world.wait(30, step=30)

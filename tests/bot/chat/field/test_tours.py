@@ -35,6 +35,7 @@ def test_an_offer_says_all_that_is_needed_to_decide_but_no_exact_place(world):
     assert ana.last.labels == ["Accept", "Decline"]
 
 
+@pytest.mark.long
 def test_gpx_holds_stops_as_waypoints_and_the_way_as_a_track(world):
     world.open().region("A & <B>").report(at(0.5), at(1))
     ana = world.on_tour()
@@ -45,6 +46,7 @@ def test_gpx_holds_stops_as_waypoints_and_the_way_as_a_track(world):
     assert root.findtext(f"{GPX}trk/{GPX}name") == "A & <B>"
 
 
+@pytest.mark.long
 def test_a_survey_is_of_points_until_a_map_gives_it_streets(world):
     ana = world.open().pin(0.6).on_tour(hours=1)
     assert "The nearest street will do." in ana.heard
@@ -105,6 +107,7 @@ def test_trouble_leaves_the_stop_open_tells_admins_and_keeps_it_from_the_same_pe
     assert "no longer needs a visit" in bao.heard and bao.keys == HOMEWARD
 
 
+@pytest.mark.long
 def test_im_here_plans_again_and_stops_keep_their_numbers(world):
     world.open().region().report(at(0.5, 0.5), at(1, 0.5), at(1.5), at(1, -0.5), at(0.5, -0.5))
     ana = world.no_spare_time().on_tour()
@@ -171,6 +174,7 @@ def test_a_typed_answer_is_to_the_last_question_and_not_to_a_waiting_offer(world
     assert not world.rows(Volunteer)
 
 
+@pytest.mark.long
 def test_a_typed_yes_withdraws_only_as_the_answer_to_that_question(world):
     owner = world.three_stops().owner()
     ana = world.on_tour()
@@ -194,6 +198,7 @@ def test_a_typed_yes_withdraws_only_as_the_answer_to_that_question(world):
     assert "on their way home" in owner.last.text and "Next on their tour" not in owner.last.text
 
 
+@pytest.mark.long
 def test_a_decline_is_refilled_and_standby_is_told_once(world):
     world.three_stops()
     ana, bao, chidi = (
@@ -208,6 +213,7 @@ def test_a_decline_is_refilled_and_standby_is_told_once(world):
     assert [each.text[:18] for each in chidi.received] == ["You are on standby"]
 
 
+@pytest.mark.long
 def test_a_late_accept_succeeds_only_while_the_place_is_free(world):
     world.three_stops().do(settings.set_paused, True)
     ana = world.volunteer()
@@ -241,6 +247,7 @@ def test_accept_is_safe_to_press_twice_and_by_the_wrong_person(world):
     assert "already" in ana.heard and len(world.rows(LedgerEntry)) == 1
 
 
+@pytest.mark.long
 def test_the_time_to_answer_starts_when_the_offer_is_sent(world):
     world.expects_refusals = True
     ana = world.three_stops().volunteer()
@@ -264,6 +271,7 @@ def test_an_offer_taken_back_before_it_is_sent_is_never_sent(world):
     assert not ana.received
 
 
+@pytest.mark.long
 def test_two_unanswered_offers_pause_a_volunteer(world):
     ana = world.three_stops().volunteer()
     world.wait(130, step=5)
@@ -341,6 +349,7 @@ def test_words_just_after_a_tour_still_reach_admins(world):
     assert owner.last.text.startswith("A correction from Town")
 
 
+@pytest.mark.long
 def test_a_cry_for_help_carries_the_latest_place_and_a_pin_follows_it(world):
     owner = world.three_stops().owner()
     ana = world.on_tour()
@@ -397,6 +406,7 @@ def test_blocking_the_bot_on_a_tour_reaches_admins_at_once(world):
     assert world.coverage()["Town"].claimed == 0 and not world.round()
 
 
+@pytest.mark.long
 def test_a_long_tour_is_split_between_stops(world):
     world.open().region().no_spare_time().do(settings.set_number, "work.stop", 2)
     world.report(*(at(n % 8 * 0.1, n // 8 * 0.1) for n in range(60)), title="😀" * 200)

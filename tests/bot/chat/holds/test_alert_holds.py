@@ -35,6 +35,7 @@ def owner(world):
     return world.three_stops().pause().owner()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "alert",
     [
@@ -89,6 +90,7 @@ def test_an_alert_that_begins_before_a_tour_would_end_holds_it_already(world, ow
     assert not live(world) and "taken back" in ana.screen and owner.news("Work is on hold")
 
 
+@pytest.mark.long
 def test_offers_are_taken_back_and_those_who_are_out_are_told_to_shelter(world, owner):
     ana = world.on_tour()
     world.report(at(-1))
@@ -136,6 +138,7 @@ def test_a_tour_loses_the_stops_inside_and_goes_round(world, owner):
     assert ana.news("take shelter now") and "Tornado" not in ana.screen
 
 
+@pytest.mark.long
 def test_the_way_home_goes_round(world, owner):
     ana = world.on_tour()
     for number in (1, 2, 3):
@@ -146,6 +149,7 @@ def test_the_way_home_goes_round(world, owner):
     assert "round a danger zone" in ana.news("Danger is on your way home")[0].text
 
 
+@pytest.mark.long
 def test_an_admin_who_is_shown_the_alert_sends_a_crew_in(world, owner):
     ana = world.volunteer()
     world.alerts(tornado())
@@ -199,6 +203,7 @@ def test_an_admin_lifts_the_hold_and_puts_it_back(world, owner):
     assert not live(world) and not world.round()
 
 
+@pytest.mark.long
 def test_a_job_inside_is_held_on_every_path_and_is_not_cancelled(world, owner):
     job, tomorrow = world.job(14, 17, people=4), world.job(days=1)
     [ana] = world.crew(job, "Ana")

@@ -37,6 +37,7 @@ def everything_sent_to(person):
     return " ".join(f"{each.text} {each.file}" for each in person.received)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "words",
     ["man with a gun shooting", "des coups de feu", "hay un tiroteo", "有人持刀", "رجل يحمل سلاح"],
@@ -60,6 +61,7 @@ def test_new_words_of_violence_turn_a_crew_away_from_that_stop_and_its_neighbour
     assert len([each for each in world.rows(Visit) if each.claim]) == 2
 
 
+@pytest.mark.long
 def test_a_volunteers_note_of_violence_holds_the_stop(world, owner):
     world.report(at(1))
     world.on_tour().say("1 unsafe armed men at the gate")
@@ -71,6 +73,7 @@ def test_a_volunteers_note_of_violence_holds_the_stop(world, owner):
     assert not world.round()
 
 
+@pytest.mark.long
 def test_a_lifted_hold_comes_back_with_new_words_of_violence(world, owner):
     sam, ana = ask(world, "I need a tetanus shot, a knife cut me"), world.volunteer()
     owner.say("R1")
@@ -80,6 +83,7 @@ def test_a_lifted_hold_comes_back_with_new_words_of_violence(world, owner):
     assert "taken back" in ana.screen and not world.round()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("words", [FRAIL, "ma mère est seule", "timoun yo poukont yo", "獨居老人"])
 def test_strangers_are_not_sent_to_someone_frail_and_admins_are_told(world, owner, words):
     ask(world, words)
@@ -93,6 +97,7 @@ def test_strangers_are_not_sent_to_someone_frail_and_admins_are_told(world, owne
     assert words in told.text
 
 
+@pytest.mark.long
 def test_admins_are_told_when_no_confirmed_volunteer_has_gone_and_again_later(world, owner):
     ask(world, FRAIL)
     world.volunteer("Far", at(40), confirmed=VolunteerType.REGISTERED)
@@ -120,6 +125,7 @@ def test_a_confirmed_volunteer_leads_and_alone_reads_the_words(world):
     assert not [each for each in world.rows(Assignment) if each.state in LIVE]
 
 
+@pytest.mark.long
 def test_an_admins_press_sends_a_stranger_who_still_gets_no_words(world, owner):
     ask(world, FRAIL)
     ana = world.volunteer()
@@ -133,6 +139,7 @@ def test_an_admins_press_sends_a_stranger_who_still_gets_no_words(world, owner):
     assert [each.state for each in world.rows(Assignment)] == ["accepted"]
 
 
+@pytest.mark.long
 def test_no_words_of_a_request_or_about_someone_frail_reach_an_unconfirmed_volunteer(world, owner):
     ask(world, "we have cash in the house and no water")
     ana = world.on_tour()
@@ -142,6 +149,7 @@ def test_no_words_of_a_request_or_about_someone_frail_reach_an_unconfirmed_volun
     assert "cash" not in ana.screen and "unlocked" not in ana.screen
 
 
+@pytest.mark.long
 def test_a_job_for_someone_frail_needs_a_confirmed_volunteer_in_its_crew(world, owner):
     ask(world, FRAIL)
     details = Details.of(world.incident, world.job(days=1)).model_copy(update={"at_home": True})

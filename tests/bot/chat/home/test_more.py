@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+import pytest
 from babel.messages.pofile import read_po
 
 ROOT = Path(__file__).parents[4]
 
 
+@pytest.mark.long
 def test_every_path_in_the_docs_and_in_chat_can_be_pressed(world):
     owner = world.open().region().pause().owner()
     world.coordinator(owner)

@@ -57,6 +57,7 @@ def test_words_of_several_outcomes_are_known(text, is_mixed):
     assert {each.is_mixed(2) for each in typed_word.read(text)} == {is_mixed}
 
 
+@pytest.mark.long
 def test_mixed_words_are_asked_need_by_need_and_a_crew_goes_back_today(world, owner):
     tree = "A tree fell on the house"
     accept(world, ask(world, tree, at(1), "2 Corner Row"), ask(world, tree, at(1.1), "7 Mill Lane"))
@@ -105,6 +106,7 @@ def test_jobs_follow_one_another_and_the_only_pump_is_kept_for_the_cellars(world
     assert all(one.ends_at < other.starts_at for one, other in zip(jobs, rest, strict=False))
 
 
+@pytest.mark.long
 def test_a_party_between_jobs_is_not_missing_and_its_leader_says_all_are_home(world, owner):
     ana, bao = party(world)
     for n in (1, 2):
@@ -130,6 +132,7 @@ def test_a_party_between_jobs_is_not_missing_and_its_leader_says_all_are_home(wo
     assert "Not known to be safe" not in owner.screen and "home safe thx" not in owner.screen
 
 
+@pytest.mark.long
 def test_a_hold_on_a_job_waits_for_the_morning_and_quotes_only_its_cause(world, owner):
     world.until(22)
     accept(world, ask(world, "Mud in the hall. My elderly mother lives alone. Ring first"))

@@ -37,6 +37,7 @@ def look(site, **later):
     site.do(lambda db, _actor, now: sweep.run(db, current.require(db), now))
 
 
+@pytest.mark.long
 def test_one_press_and_half_done_bring_the_same_crew_back_with_a_pump(world, owner):
     (eve := world.person("Eve")).ask_for_help(at(1), "Something else")
     eve.say(TREE)
@@ -80,6 +81,7 @@ def test_one_press_and_half_done_bring_the_same_crew_back_with_a_pump(world, own
     assert not open_needs(world) and not open_jobs(world) and world.rows(Report)[0].visited_at
 
 
+@pytest.mark.long
 def test_a_streets_work_is_one_day_and_each_need_gets_its_own_word(world, owner):
     for n in range(3):
         ask(world, TREE, at(1 + n / 10), f"{n + 1} Mill Lane", consents=True)
@@ -126,6 +128,7 @@ def test_a_streets_work_is_one_day_and_each_need_gets_its_own_word(world, owner)
     assert open_needs(world)[1].job_id
 
 
+@pytest.mark.long
 def test_a_silent_leader_is_reminded_and_then_the_admins_decide(world, owner):
     accept(world, ask(world, CELLAR))
     lea, bao = crew_at(world, open_jobs(world)[0], "Lea", "Bao")
@@ -162,6 +165,7 @@ def test_needs_come_from_buttons_later_words_and_sorted_messages(world, owner):
     assert [each.kind for each in open_needs(world) if each.case_id == 2] == ["pump"]
 
 
+@pytest.mark.long
 def test_an_admin_adds_a_kind_of_need_and_drops_a_need(world, owner):
     ask(world, "Please come", consents=True)
     owner.say("templates")

@@ -1,9 +1,12 @@
+import pytest
+
 from core.accounting import closing
 from core.needs import templates
 from tests.support.home_work import accept, ask, crew_at, open_jobs
 from tests.support.site import at
 
 
+@pytest.mark.long
 def test_work_that_the_resident_says_is_not_done_is_sent_again_from_the_notice(world):
     owner, eve = world.open().region().pause().owner(), world.person("Eve")
     eve.ask_for_help(at(1), "Cut a tree")

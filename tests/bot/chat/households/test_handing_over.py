@@ -61,6 +61,7 @@ def test_nobody_is_sent_until_it_comes_back_and_the_close_accounts_for_each(worl
     assert "STILL OPEN: 1." in owner.last.text
 
 
+@pytest.mark.long
 def test_a_handed_case_that_becomes_an_emergency_is_ours_again_at_once(world):
     owner, sam = world.open().region().pause().owner(), resident(world)
     hand_over(owner, "R1")
@@ -74,6 +75,7 @@ def test_a_handed_case_that_becomes_an_emergency_is_ours_again_at_once(world):
     assert standings(world) == {1: ("handed_over", "emergency_services")}
 
 
+@pytest.mark.long
 def test_what_was_known_of_a_home_is_erased_in_time(world):
     world.open().region().pause().owner()
     sam = resident(world)

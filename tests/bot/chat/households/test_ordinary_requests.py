@@ -96,6 +96,7 @@ def test_ending_an_emergency_keeps_its_other_needs_unless_all_is_done(world, own
     assert [each.is_open and not each.is_emergency for each in world.rows(Report)] == [bool(left)]
 
 
+@pytest.mark.long
 def test_typed_consent_and_hours_are_read_or_asked_again(world, owner):
     sam = resident(world, kind="Clear mud")
     world.wait(2)

@@ -18,6 +18,7 @@ def card(owner, case_id):
     return owner.last.text
 
 
+@pytest.mark.long
 def test_consent_and_hours_are_asked_only_for_work_on_a_home_and_never_in_an_emergency(world):
     owner = world.open().region().pause().owner()
     sam, fay, eve = (
@@ -49,6 +50,7 @@ def test_consent_and_hours_are_asked_only_for_work_on_a_home_and_never_in_an_eme
     assert "going by their words" in card(owner, fay.case)
 
 
+@pytest.mark.long
 def test_an_admin_records_each_fact_and_a_split_leaves_it_with_its_own_home(world):
     owner = world.open().region().pause().owner()
     sam, fay = resident(world), resident(world, "Fay", east_km=1.01)
@@ -81,6 +83,7 @@ def test_an_admin_records_each_fact_and_a_split_leaves_it_with_its_own_home(worl
     assert facts(sam.case)[::2] == (["pregnant"], None) and facts(fay.case)[::2] == (None, None)
 
 
+@pytest.mark.long
 def test_they_hear_who_comes_and_when_and_what_is_left_and_the_history_has_it_all(world):
     owner, sam = world.open().region().pause().owner(), resident(world)
     job = world.job(9, 12, people=1, days=1)
@@ -125,6 +128,7 @@ def test_they_hear_who_comes_and_when_and_what_is_left_and_the_history_has_it_al
     assert owner.last.text.index("beyond us") < owner.last.text.index("came in")
 
 
+@pytest.mark.long
 def test_not_really_done_reopens_the_need_and_really_done_resolves_the_case(world):
     owner, sam = world.open().region().pause().owner(), resident(world)
     ana = world.on_tour()

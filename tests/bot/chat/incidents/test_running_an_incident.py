@@ -224,6 +224,7 @@ def test_a_bad_file_is_refused_with_its_cause(world, name, content, cause):
     assert cause in owner.heard
 
 
+@pytest.mark.long
 def test_a_summary_says_who_goes_what_they_need_and_what_is_short(world):
     owner = world.open(budget=7).pin().no_spare_time().owner()
     world.volunteer("Ana", needs=["food", "transport"])
@@ -245,6 +246,7 @@ def test_a_summary_says_who_goes_what_they_need_and_what_is_short(world):
     assert len(owner.replies) == 1  # the rounds since have changed nothing
 
 
+@pytest.mark.long
 def test_a_held_round_sends_nothing_until_approved_and_only_what_still_holds(world):
     owner = world.open().pin().owner()
     owner.more("Schedule", "Hold rounds")

@@ -87,6 +87,7 @@ def test_no_test_or_drill_can_reach_the_public_server(world):
     assert not overpass.PUBLIC_URL.startswith("http")
 
 
+@pytest.mark.long
 def test_one_press_at_set_up_brings_the_map_and_its_neighbourhoods(world, server):
     owner = to_the_sectors(to_the_place(world.owner()))
     assert "asks 127.0.0.1 for" in owner.last.text and "latitude 41.96 to 42.00" in owner.last.text
@@ -168,6 +169,7 @@ def test_an_import_that_dies_is_tried_only_once_more(world, extract, monkeypatch
     assert "lack of memory" in owner.screen and build.call_count == 2
 
 
+@pytest.mark.long
 def test_a_file_is_taken_at_the_place_question_and_for_a_later_area(world, extract):
     owner = to_the_place(world.owner())
     owner.upload("Town.OSM.gz", extract)

@@ -87,6 +87,7 @@ def test_status_and_the_card_say_why_nobody_is_going(world, opening, then, why):
     assert owner.heard.count(why.split(",")[0]) == 1
 
 
+@pytest.mark.long
 def test_the_gravest_and_longest_waits_lead_and_the_survey_follows(world):
     owner = world.open().region().pause().owner()
     asks(world, "Behind the mill", name="Ida")

@@ -44,6 +44,7 @@ def at_work(world):
     return [each for each in world.rows(Assignment) if each.state in AT_WORK]
 
 
+@pytest.mark.long
 def test_the_three_best_placed_are_asked_and_the_first_to_accept_goes(world):
     people = ana, bao, cem, dee = street(world, 0.3, 0.5, 0.7, 0.9)
     sam = cry(world)
@@ -62,6 +63,7 @@ def test_the_three_best_placed_are_asked_and_the_first_to_accept_goes(world):
     assert not dee.news(EMERGENCY) and "on the way" in sam.screen.replace("their way", "the way")
 
 
+@pytest.mark.long
 def test_unanswered_it_widens_after_three_minutes_and_a_late_yes_counts(world):
     people = street(world, 0.2, 0.4, 3, 3.2, 3.4)
     cry(world)
@@ -88,6 +90,7 @@ def test_when_all_decline_the_next_are_asked_at_once_and_rounds_respect_the_no(w
     assert "1 done" in bao.keys and "do not go" in cem.screen
 
 
+@pytest.mark.long
 def test_where_nobody_goes_alone_the_first_two_go_together(world):
     ana, bao, cem = street(world, 0.3, 0.5, 0.7, company=[Company.TO_HOMES])
     cry(world)
@@ -102,6 +105,7 @@ def test_where_nobody_goes_alone_the_first_two_go_together(world):
     assert len(at_work(world)) == 2 and "not needed" in bao.last.text
 
 
+@pytest.mark.long
 def test_someone_who_said_yes_is_told_when_no_partner_comes(world):
     ana, _bao = street(world, 0.3, 0.5, company=[Company.TO_HOMES])
     cry(world)
@@ -121,6 +125,7 @@ def test_a_yes_to_a_rounds_offer_and_a_yes_to_an_invitation_make_one_crew(world,
     assert "do not go" not in ana.screen.lower().replace("do not go without", "")
 
 
+@pytest.mark.long
 def test_someone_on_a_survey_is_diverted_to_a_request_and_then_goes_on(world):
     world.open().pin(0.5)
     ana = world.on_tour()
@@ -133,6 +138,7 @@ def test_someone_on_a_survey_is_diverted_to_a_request_and_then_goes_on(world):
     assert "Next: Stop" in ana.heard
 
 
+@pytest.mark.long
 def test_a_request_waits_its_turn_behind_the_emergency_that_a_crew_is_going_to(world):
     [ana] = street(world, 0.3)
     cry(world)
@@ -144,6 +150,7 @@ def test_a_request_waits_its_turn_behind_the_emergency_that_a_crew_is_going_to(w
     assert str(ana.next_stop) == str(at(0.2))
 
 
+@pytest.mark.long
 def test_two_who_survey_alone_leave_their_tours_only_once_both_have_said_yes(world):
     world.open([Company.TO_HOMES]).pin(1)
     ana, bao = world.volunteer("Ana", at(0.2)), world.volunteer("Bao", at(-0.2))
@@ -190,6 +197,7 @@ def test_nobody_is_asked_into_danger_or_sent_once_it_is_known(world):
     assert not asked([bao])
 
 
+@pytest.mark.long
 def test_where_plans_need_approval_so_do_invitations(world):
     people = street(world, 0.2, 0.4, 3)
     owner = world.owner()
@@ -206,6 +214,7 @@ def test_where_plans_need_approval_so_do_invitations(world):
     assert asked(people) == ["Ana", "Bao", "Cem"]
 
 
+@pytest.mark.long
 def test_at_night_only_an_emergency_wakes_anyone_and_a_pause_holds_both(world):
     people = street(world, 0.2, 0.4)
     world.until(23)
@@ -230,6 +239,7 @@ def test_invitations_close_with_the_request_and_go_with_the_person(world):
     assert "not needed" in ana.screen and world.rows(Stop)[0].ask_at is None
 
 
+@pytest.mark.long
 def test_admins_see_who_is_asked_and_who_has_said_yes_without_a_new_message(world):
     ana, _bao = street(world, 0.2, 0.4, company=[Company.TO_HOMES])
     owner = world.owner()
@@ -242,6 +252,7 @@ def test_admins_see_who_is_asked_and_who_has_said_yes_without_a_new_message(worl
     assert "Ana said yes" in owner.heard
 
 
+@pytest.mark.long
 def test_a_request_that_lacked_a_partner_takes_a_surveyor_once_a_second_person_comes(world):
     world.open([Company.TO_HOMES]).pin(1)
     ana = world.on_tour()
@@ -256,6 +267,7 @@ def test_a_request_that_lacked_a_partner_takes_a_surveyor_once_a_second_person_c
     assert str(ana.next_stop) == str(at(0.3)) and len({e.crew_id for e in at_work(world)}) == 1
 
 
+@pytest.mark.long
 def test_a_held_visit_asks_the_nearest_confirmed_volunteer_and_others_as_partner(world):
     people = ana, *_others = street(world, 0.1, 0.2, 0.3, 0.4, company=[Company.TO_HOMES])
     pro = world.volunteer("Pro", at(2), confirmed=VolunteerType.REGISTERED)
@@ -270,6 +282,7 @@ def test_a_held_visit_asks_the_nearest_confirmed_volunteer_and_others_as_partner
     assert "You lead" in pro.heard and len(at_work(world)) == 2 and "lives alone" not in ana.screen
 
 
+@pytest.mark.long
 def test_an_admins_choice_takes_nobody_from_a_need_that_is_as_pressing(world):
     [ana] = street(world, 0.2)
     owner = world.owner()
@@ -280,6 +293,7 @@ def test_an_admins_choice_takes_nobody_from_a_need_that_is_as_pressing(world):
     assert "Nobody who may go" in owner.heard and str(ana.next_stop) == str(at(0))
 
 
+@pytest.mark.long
 def test_words_that_may_be_an_answer_bring_the_question_back(world):
     world.open().pin(0.5).owner()
     ana = world.on_tour()

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from shapely.geometry import mapping
 
 from core import geometry
@@ -24,6 +25,7 @@ def standing(world):
     return [job.reference for job in world.rows(Job) if not job.cancelled_at]
 
 
+@pytest.mark.long
 def test_a_zone_over_a_job_asks_first_tells_every_admin_and_can_be_undone(world):
     owner = world.open().region().pause().owner()
     carl, job = world.coordinator(owner), world.job(18, 21)

@@ -43,6 +43,7 @@ def test_a_job_is_posted_in_nine_answers_and_offered_by_the_next_round(world, ow
     assert "Taken: 1/6" in owner.heard
 
 
+@pytest.mark.long
 def test_a_job_from_a_request_for_help_hides_the_home_and_tells_the_resident(world, owner):
     sam, ana = world.person("Sam"), world.volunteer()
     owner.say(sam.ask_for_help(at(1), "Something else"))
@@ -102,6 +103,7 @@ def test_one_round_fills_jobs_and_regions_from_one_pool_and_one_budget(world, ow
     assert "J1 Fill sandbags (14:00) lacks the money for 1 person" in owner.last.text
 
 
+@pytest.mark.long
 def test_a_short_job_brings_a_call_which_is_met_once_it_is_full(world, owner):
     group = owner.add_bot_to_group("Town")
     owner.press("Post calls there")
@@ -114,6 +116,7 @@ def test_a_short_job_brings_a_call_which_is_met_once_it_is_full(world, owner):
     assert "has been met" in group.history[-1].text
 
 
+@pytest.mark.long
 def test_a_daily_job_keeps_its_hour_and_is_changed_or_cancelled_for_a_day_or_onwards(world, owner):
     job = world.job(9, 12, days=1, daily=True)
     [ana] = world.crew(job, "Ana")
@@ -154,6 +157,7 @@ def test_a_change_lets_go_of_those_it_no_longer_fits(world, owner):
     assert "no longer needed" in cem.last.text and "Please do not go" not in ana.screen
 
 
+@pytest.mark.long
 def test_a_reminder_comes_the_evening_before_and_a_no_show_is_replaced(world, owner):
     job = world.job(9, 13, days=1)
     ana, bao = world.crew(job, "Ana", "Bao")
@@ -218,6 +222,7 @@ def test_offers_keep_to_the_days_and_hours_that_someone_is_free(world, owner):
     assert tour.shift_minutes <= 45
 
 
+@pytest.mark.long
 def test_nothing_lifts_the_limits_on_hours_and_rest(world, owner):
     world.report(at(0.5))
     [ana] = world.crew(world.job(13, 23, people=1), "Ana")
@@ -250,6 +255,7 @@ def test_running_over_costs_the_next_shift_if_it_leaves_too_little_rest(world, o
     assert "the rest that you must have" in ana.heard
 
 
+@pytest.mark.long
 def test_among_equals_the_one_who_has_worked_least_is_asked(world, owner):
     people = {name: world.volunteer(name, TOWN) for name in ("Ana", "Bao", "Cem")}
     asked = []

@@ -1,5 +1,7 @@
 """A job that will start short: people who are free then are asked, and the admins are warned."""
 
+import pytest
+
 from core.assignments import ledger
 from core.people import volunteers
 from tests.support.site import at
@@ -26,6 +28,7 @@ def owl(world, name, place=None):
     return person
 
 
+@pytest.mark.long
 def test_a_night_shift_is_filled_by_those_who_are_free_at_night(world):
     owner = with_quiet_hours(world)
     world.job(22, 6)
@@ -51,6 +54,7 @@ def test_a_night_shift_is_filled_by_those_who_are_free_at_night(world):
     assert len(owner.news(ALARM)) == 2 and len(bao.news(ASK)) == 1
 
 
+@pytest.mark.long
 def test_an_empty_job_rings_twice_and_the_admin_can_ask_more_widely(world):
     owner = with_quiet_hours(world)
     world.job(22, 6)
@@ -68,6 +72,7 @@ def test_an_empty_job_rings_twice_and_the_admin_can_ask_more_widely(world):
     assert ASK not in ana.screen and "Started short" not in owner.screen
 
 
+@pytest.mark.long
 def test_morning_jobs_share_one_alarm_on_the_evening_before(world):
     owner = world.open().region().pause().owner()
     first, second = world.job(8, 12, days=1), world.job(9, 12, days=1)
@@ -93,6 +98,7 @@ def test_an_offer_to_a_sleeper_does_not_keep_out_someone_who_was_asked(world):
     assert sum("Can you help?" in each.screen for each in sleepers) == 1
 
 
+@pytest.mark.long
 def test_nobody_is_asked_while_the_budget_cannot_pay(world):
     owner = with_quiet_hours(world, budget=0)
     world.job(22, 6)

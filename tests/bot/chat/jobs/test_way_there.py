@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support import maps, roads
 from tests.support.site import at
 
@@ -17,6 +19,7 @@ def told(ana, words):
     return [each.text for each in ana.received if words in each.text]
 
 
+@pytest.mark.long
 def test_a_zone_on_the_way_to_a_job_is_gone_round_and_one_elsewhere_troubles_nobody(world):
     ana = set_out(world)
     go(world, ana)

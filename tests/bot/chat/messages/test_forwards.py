@@ -38,6 +38,7 @@ def test_a_screenshot_from_a_coordinator_takes_the_place_and_one_press(world, ow
     assert [each.medium for each in world.rows(Addition)] == ["photo"] * 2
 
 
+@pytest.mark.long
 def test_households_stand_alone_and_an_authors_forwards_stay_together(world, owner):
     sam = world.person("Sam")
     sam.ask_for_help(at(3))
@@ -70,6 +71,7 @@ def test_a_neighbours_forward_waits_for_a_person_or_for_their_word(world, owner)
     assert [(e.position, e.second_hand) for e in world.rows(Report)] == [(at(1), True)]
 
 
+@pytest.mark.long
 def test_twenty_at_once_get_one_answer_and_no_place_is_guessed_among_them(world, owner):
     sam = world.person("Sam")
     for n in range(20):

@@ -94,6 +94,7 @@ def test_a_link_goes_on_in_private_for_its_author_alone(world, owner, group):
     )
 
 
+@pytest.mark.long
 def test_a_request_reaches_a_person_without_its_link_and_is_erased_with_its_author(
     world, owner, group
 ):

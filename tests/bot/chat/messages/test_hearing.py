@@ -36,6 +36,7 @@ def test_a_request_is_asked_only_for_its_place_and_one_press_dispatches_it(world
     assert states(world) == ["accepted"]
 
 
+@pytest.mark.long
 def test_greetings_and_an_admins_words_trouble_nobody_and_can_be_skimmed(world, owner):
     sam = world.person("Sam")
     sam.say("Good morning")

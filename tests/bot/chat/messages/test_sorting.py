@@ -50,6 +50,7 @@ def test_words_that_came_since_are_seen_before_a_dismissal_which_can_be_undone(w
     assert sam.news("nobody is being sent")
 
 
+@pytest.mark.long
 def test_a_reply_is_answered_into_the_message_and_a_mend_teaches_the_guess(world, owner):
     [sam] = write(world, CHATTER)
     owner.say("/sort")
@@ -70,6 +71,7 @@ def test_a_reply_is_answered_into_the_message_and_a_mend_teaches_the_guess(world
     assert (report.people, report.position, report.kind) == (4, at(1), "vital_lines")
 
 
+@pytest.mark.long
 def test_a_sorter_merges_a_repeat_without_seeing_the_case(world, owner):
     tia, sol = world.person("Tia"), sorter(world)
     tia.ask_for_help(at(1), "Food")

@@ -25,6 +25,7 @@ def live(world):
     return [each for each in world.rows(Assignment) if each.state in LIVE]
 
 
+@pytest.mark.long
 def test_a_party_signs_up_gets_one_offer_and_is_counted_whole(world):
     owner = world.three_stops().pause().owner()
     ana = world.volunteer("Ana", at(0.2), needs=["food"])
@@ -66,6 +67,7 @@ def test_a_party_signs_up_gets_one_offer_and_is_counted_whole(world):
     assert (row["people"], round(float(row["hours"]))) == ("5", 10)
 
 
+@pytest.mark.long
 def test_a_party_that_fits_nowhere_goes_whole_or_is_split_by_its_leader(world):
     owner = world.three_stops().owner()
     ana, bao, _cy = party(world, "Ana", "Bao", "Cy")
@@ -93,6 +95,7 @@ def test_a_party_that_fits_nowhere_goes_whole_or_is_split_by_its_leader(world):
     assert [each.heads for each in world.round()] == [1, 1, 1]
 
 
+@pytest.mark.long
 def test_a_job_is_reserved_and_the_roll_call_counts_those_with_no_phone(world):
     owner = world.open().region().pause().owner()
     (ana, bao), solo = party(world, "Ana", "Bao", unlisted=4), world.volunteer("Sol")
@@ -139,6 +142,7 @@ def test_the_desk_registers_a_group_and_it_follows_its_leader_onto_telegram(worl
     assert sorted(each.heads for each in live(world)) == [1, 3]
 
 
+@pytest.mark.long
 def test_a_place_is_kept_for_the_pump_and_the_crew_waits_for_it(world):
     owner = world.open().region().pause().owner()
     job = world.job(people=3)

@@ -1,3 +1,5 @@
+import pytest
+
 from config.language import _, speaking
 from storage.tables import Visit, Volunteer
 from storage.values import Outcome
@@ -8,6 +10,7 @@ def said(code, sentence):
         return _(sentence)
 
 
+@pytest.mark.long
 def test_each_is_spoken_to_in_their_own_language_and_can_change_it_while_signing_up(world):
     owner = world.three_stops().pause().owner()
     world.telegram.language = "fr-CA"

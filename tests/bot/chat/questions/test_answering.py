@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from core.needs import waiting
 from core.privacy import retention
 from storage.formats.areas import LONGEST_INSTRUCTIONS
@@ -42,6 +44,7 @@ def touring(world, which):
     return owner, world.on_tour()
 
 
+@pytest.mark.long
 def test_a_stop_is_answered_with_keys_and_then_the_tour_goes_on(world):
     owner, ana = touring(world, "damage")
     assert "B. How bad is the worst damage to a building here? (No damage / Minor" in ana.screen
@@ -126,6 +129,7 @@ def test_with_no_signal_a_whole_tour_is_typed_from_the_card(world):
     assert all(each.outcome for each in world.rows(Visit))
 
 
+@pytest.mark.long
 def test_marked_answers_open_one_case_for_a_visit_and_make_it_graver(world):
     owner, ana = touring(world, "welfare")
     there = ana.next_stop
@@ -148,6 +152,7 @@ def test_marked_answers_open_one_case_for_a_visit_and_make_it_graver(world):
     assert case.is_emergency and case.is_open and "taken back an answer" in owner.screen
 
 
+@pytest.mark.long
 def test_an_answer_at_a_household_goes_to_its_own_case_which_waits_again(world):
     world.open().region().pause().owner()
     ask(world, "welfare")
@@ -200,6 +205,7 @@ def test_a_leader_answers_on_leaving_a_job_and_later_days_keep_the_list(world):
     assert "1,200 in all" in owner.last.text
 
 
+@pytest.mark.long
 def test_a_reader_answers_after_a_reading_and_a_bare_number_is_still_a_reading(world):
     owner = world.open().region().owner()
     point = world.point()
@@ -230,6 +236,7 @@ def test_a_reader_answers_after_a_reading_and_a_bare_number_is_still_a_reading(w
     assert "A: Yes" not in ana.keys
 
 
+@pytest.mark.long
 def test_erasure_and_age_take_the_words_and_photos_and_leave_the_counts(world):
     _owner, ana = touring(world, "Is it dry?\nWho lives there? text\nThe house: photo")
     for stop in (1, 2):

@@ -3,11 +3,14 @@
 import csv
 import io
 
+import pytest
+
 from storage.tables import Person, Question, QuestionList, Region, Report
 from tests.support.questions import xlsform
 from tests.support.site import at
 
 
+@pytest.mark.long
 def test_an_admin_writes_a_list_and_marks_the_answer_that_opens_an_emergency(world):
     owner = world.three_stops().region("Farms", radius_km=9).pause().owner()
     owner.more("Regions", "Town", "Questions", "Write my own")
@@ -51,6 +54,7 @@ def exported(owner, personal):
     return list(csv.DictReader(io.StringIO(owner.last.file[1].decode("utf-8-sig"))))
 
 
+@pytest.mark.long
 def test_a_sent_xlsform_is_asked_in_the_volunteers_language_and_exported(world):
     owner = world.open().region().pause().owner()
     for _twice in range(2):

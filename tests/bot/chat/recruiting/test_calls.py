@@ -18,6 +18,7 @@ def with_group(world):
     return owner, group
 
 
+@pytest.mark.long
 def test_a_call_names_what_is_short_holds_a_link_and_is_edited_once_met(world):
     world.open().region().report(at(1), category="Public health")
     owner, group = with_group(world)
@@ -40,6 +41,7 @@ def test_a_call_names_what_is_short_holds_a_link_and_is_edited_once_met(world):
     ]
 
 
+@pytest.mark.long
 def test_a_call_follows_what_those_who_wait_lack_and_is_met_without_the_survey(world):
     _owner, group = with_group(world.open(company=[Company.TO_HOMES]).pin())
     world.wait(31, step=10)
@@ -59,6 +61,7 @@ def test_a_call_follows_what_those_who_wait_lack_and_is_met_without_the_survey(w
     assert len(group.shown) == 1
 
 
+@pytest.mark.long
 def test_someone_who_lacks_only_a_partner_is_counted(world):
     _owner, group = with_group(world.open(company=[Company.TO_HOMES]).region())
     world.person("Eve").ask_for_help(at(0.5), "Food")
@@ -67,6 +70,7 @@ def test_someone_who_lacks_only_a_partner_is_counted(world):
     assert "Town: 1 person, as a partner." in group.history[0].text
 
 
+@pytest.mark.long
 def test_a_new_request_does_not_sit_out_the_cool_down_of_unanswered_calls(world):
     _owner, group = with_group(world.three_stops())
     world.wait(130, step=10)
@@ -76,6 +80,7 @@ def test_a_new_request_does_not_sit_out_the_cool_down_of_unanswered_calls(world)
     assert len(group.shown) == 3
 
 
+@pytest.mark.long
 def test_a_plan_that_was_discarded_meets_no_call(world):
     owner, group = with_group(world.three_stops())
     owner.more("Schedule", "Hold rounds")
@@ -118,6 +123,7 @@ def test_when_money_is_short_admins_are_told_and_nobody_is_called(world):
     assert ana.find("Accept")
 
 
+@pytest.mark.long
 def test_a_skill_that_is_short_is_named(world):
     world.open().region().report(at(1), category="Security threats")
     owner, group = with_group(world)

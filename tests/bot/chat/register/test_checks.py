@@ -63,6 +63,7 @@ def test_an_admin_adds_finds_changes_and_removes_a_resident(world, olga):
     assert world.rows(Resident)[0].name == ""
 
 
+@pytest.mark.long
 def test_chat_then_a_call_then_the_door(world, olga):
     mei = tied(world, add(world, "Mei Lin", at(0.4), phone="+12025550141"))
     rita, ana = world.volunteer("Rita", confirmed=TRUSTED), world.volunteer("Ana")
@@ -141,6 +142,7 @@ def test_a_round_takes_the_frailest_first_and_in_pairs(world, olga):
     assert all("Abel Roy" in e.screen and "Mei" not in e.screen for e in (rita, bao))
 
 
+@pytest.mark.long
 def test_the_unreached_are_raised_together_tried_again_and_named_at_the_close(world, olga):
     mei = tied(world, add(world, "Mei Lin"))
     for name in ("Abel Roy", "Cy Dunn", "Di Eze"):
@@ -171,6 +173,7 @@ def test_the_unreached_are_raised_together_tried_again_and_named_at_the_close(wo
         assert residents.count(db) == 4
 
 
+@pytest.mark.long
 def test_a_zone_lists_who_is_inside_and_admins_hear_that_it_holds_the_check(world, olga):
     add(world, "Mei Lin", at(1), "oxygen")
     add(world, "Abel Roy", at(-1))
@@ -253,6 +256,7 @@ def test_a_home_that_is_found_later_is_visited(world, olga):
     assert world.rows(Check)[0].step is CheckStep.DOOR
 
 
+@pytest.mark.long
 def test_erasing_leaves_only_a_number_in_the_tally(world, olga):
     home = at(0.4321)
     mei = tied(world, add(world, "Mei Lin", home, "oxygen", address="Mill Lane", kin="Jun"))
@@ -284,6 +288,7 @@ def test_a_caller_who_erases_their_data_keeps_no_resident(world, olga):
     assert "Abel" not in rita.screen
 
 
+@pytest.mark.long
 def test_outcomes_go_after_the_incident_and_the_register_is_reviewed_yearly(world, olga):
     tied(world, add(world, "Mei Lin", at(0.4321)))
     check_everyone(world)
@@ -332,6 +337,7 @@ def test_those_whom_nobody_rang_stay_on_the_callers_list(world, olga):
     assert outcomes(world) == [None, None, "safe"]
 
 
+@pytest.mark.long
 def test_being_evacuated_meets_a_request_for_transport_and_no_other(world, olga):
     for n, name in enumerate(("Mei Lin", "Abel Roy", "Cy Dunn", "Di Eze")):
         add(world, name, at(0.4 * n))

@@ -58,6 +58,7 @@ def test_a_callers_words_are_about_the_resident_unless_the_plea_is_their_own(wor
     assert world.rows(Report)[-1].reporter_id == rita.actor.person_id
 
 
+@pytest.mark.long
 def test_a_crews_words_reach_the_register_past_their_own_open_report(world, olga):
     add(world, "Saara Salo", at(0.3), "insulin")
     add(world, "Helmi Koski", at(0.4), "dementia")
@@ -102,6 +103,7 @@ def test_loose_words_never_make_someone_safe(words, outcome):
     assert (read[0] if read else told_words.outcome_in(words)) == outcome
 
 
+@pytest.mark.long
 def test_a_request_is_as_grave_as_the_words_the_resident_and_the_order(world, olga):
     add(world, "Aino Virtanen", at(-1), "oxygen")
     add(world, "Eero Laine", at(-1.3), "wheelchair")

@@ -41,6 +41,7 @@ def test_a_stranger_is_warned_first_and_place_and_kind_are_enough(world, owner):
     assert world.coverage()["Town"].value == 20
 
 
+@pytest.mark.long
 def test_everything_optional_edits_the_card_and_files_are_passed_on(world, owner):
     sam = world.person("Sam")
     sam.ask_for_help()
@@ -125,6 +126,7 @@ def test_help_can_be_asked_for_in_the_middle_of_signing_up(world, owner):
     assert sam.ask_for_help(command="SOS") == "R1"
 
 
+@pytest.mark.long
 def test_the_reporter_hears_that_nobody_is_coming_then_who_is_but_not_what_was_found(world, owner):
     sam = world.person("Sam")
     sam.ask_for_help(at(1))
@@ -152,6 +154,7 @@ def test_the_reporter_hears_that_nobody_is_coming_then_who_is_but_not_what_was_f
     assert "Which number?" in owner.last.text
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("turning_back", ["1 cannot reach", "Yes, withdraw"])
 def test_the_reporter_is_not_left_waiting_for_someone_who_turned_back(world, owner, turning_back):
     (sam := world.person("Sam")).ask_for_help(at(1))
@@ -163,6 +166,7 @@ def test_the_reporter_is_not_left_waiting_for_someone_who_turned_back(world, own
     assert "Still unattended" in owner.news("R1: Emergency")[-1].text
 
 
+@pytest.mark.long
 def test_saying_that_it_is_over_frees_the_volunteer_and_tells_the_admins(world, owner):
     (sam := world.person("Sam")).ask_for_help(at(1))
     ana, other = world.on_tour(), world.person("Eve")
@@ -175,6 +179,7 @@ def test_saying_that_it_is_over_frees_the_volunteer_and_tells_the_admins(world, 
     assert not owner.news("Still unattended") and "is closed" in sam.last.text
 
 
+@pytest.mark.long
 def test_words_hours_later_and_after_a_wrong_close_still_reach_admins(world, owner):
     (sam := world.person("Sam")).ask_for_help()
     owner.go("Open R1", "Resolve")
@@ -224,6 +229,7 @@ def test_closing_the_incident_tells_those_who_still_wait(world, owner):
     assert "no volunteer will come" in sam.last.text
 
 
+@pytest.mark.long
 def test_erasing_ends_a_request_and_leaves_nothing_of_the_home(world, owner):
     sam = world.person("Sam")
     sam.ask_for_help(at(1.234, 0.567), "Food")
@@ -245,6 +251,7 @@ def test_erasing_ends_a_request_and_leaves_nothing_of_the_home(world, owner):
     assert "erased their data" in owner.heard
 
 
+@pytest.mark.long
 def test_a_volunteer_reports_from_a_stop_and_on_the_way_and_keeps_their_tour(world):
     owner = world.three_stops().pause().owner()
     ana = world.on_tour()
@@ -276,6 +283,7 @@ def test_a_plain_cry_begins_a_request_and_its_words_are_kept(world, cry):
     assert cry in owner.last.text
 
 
+@pytest.mark.long
 def test_a_message_goes_into_the_request_that_follows(world):
     owner, sam = world.open().region().owner(), world.person("Sam")
     sam.say("4 kids here")

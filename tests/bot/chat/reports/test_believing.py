@@ -30,6 +30,7 @@ def belief(world):
     return world.rows(Report)[0].belief
 
 
+@pytest.mark.long
 def test_people_nearby_vote_a_report_down_once_each(world, owner, neighbours):
     far, sam = world.volunteer("Dara", at(2)), world.volunteer("Sam")
     sam.report(words="The bridge is down")
@@ -76,6 +77,7 @@ def test_a_visit_outweighs_two_neighbours(world, owner, neighbours, pressed, fou
     assert "settled" in visitor.heard
 
 
+@pytest.mark.long
 def test_nobody_is_asked_about_a_request_a_threat_or_at_night(world, owner, neighbours):
     sam = world.person("Sam")
     sam.ask_for_help(kind="Food")
@@ -87,6 +89,7 @@ def test_nobody_is_asked_about_a_request_a_threat_or_at_night(world, owner, neig
     assert not world.rows(Vote) and not any(each.received for each in neighbours)
 
 
+@pytest.mark.long
 def test_only_an_admin_rejects_an_emergency(world, owner, neighbours):
     (sam := world.person("Sam")).report(kind="People in danger")
     world.wait(3)
@@ -100,6 +103,7 @@ def test_only_an_admin_rejects_an_emergency(world, owner, neighbours):
     assert belief(world) is Belief.REJECTED and "have closed it" in sam.last.text
 
 
+@pytest.mark.long
 def test_one_household_reported_twice_counts_once_and_both_reporters_hear(world, owner):
     sam, eve = world.person("Sam"), world.person("Eve")
     sam.ask_for_help(at(1))
@@ -118,6 +122,7 @@ def test_one_household_reported_twice_counts_once_and_both_reporters_hear(world,
     assert "Do not wait" in eve.last.text and "is on the way" in sam.last.text
 
 
+@pytest.mark.long
 def test_one_reporters_word_that_it_is_over_does_not_end_the_others_request(world, owner):
     sam, eve = world.person("Sam"), world.person("Eve")
     sam.ask_for_help(at(1))
@@ -130,6 +135,7 @@ def test_one_reporters_word_that_it_is_over_does_not_end_the_others_request(worl
     assert "is on the way" in eve.last.text and ana.keys
 
 
+@pytest.mark.long
 def test_merging_hides_no_emergency_and_no_threat_and_splitting_gives_each_its_own(world, owner):
     sam = world.person("Sam")
     sam.report(at(1), "Violence")
@@ -167,6 +173,7 @@ def test_not_the_same_is_remembered(world, owner):
     assert "Likely duplicates: 0" in owner.last.text
 
 
+@pytest.mark.long
 def test_the_queue_is_most_urgent_then_oldest_and_next_skips_nothing(world, owner):
     sam = world.person("Sam")
     for n, kind in enumerate(
@@ -226,6 +233,7 @@ def test_an_admin_does_not_close_a_report_unaware_of_what_was_just_added(world, 
     assert "Someone is under it" in owner.heard and world.rows(Report)[0].is_open
 
 
+@pytest.mark.long
 def test_the_answer_to_an_admins_question_comes_back_and_is_not_shown_to_volunteers(world, owner):
     (sam := world.person("Sam")).report()
     owner.say("R1")

@@ -13,6 +13,7 @@ def owner(world):
     return world.three_stops().pause().owner()
 
 
+@pytest.mark.long
 def test_an_unattended_emergency_is_raised_again_until_it_is_passed_on(world, owner):
     carl = world.coordinator(owner)
     (sam := world.person("Sam")).ask_for_help()
@@ -32,6 +33,7 @@ def test_an_unattended_emergency_is_raised_again_until_it_is_passed_on(world, ow
     )
 
 
+@pytest.mark.long
 def test_many_unattended_emergencies_make_one_message(world, owner):
     for n in range(5):
         world.person(f"P{n}").ask_for_help(at(n / 2, 1))
@@ -39,6 +41,7 @@ def test_many_unattended_emergencies_make_one_message(world, owner):
     assert owner.news("5 emergencies are unattended") and not owner.news("Still unattended")
 
 
+@pytest.mark.long
 def test_the_nearest_crew_is_diverted_once_and_keeps_its_stop_numbers(world, owner):
     ana = world.on_tour()
     world.volunteer("Bao", at(-2.5))
@@ -59,6 +62,7 @@ def test_a_diversion_drops_what_no_longer_fits_the_shift(world, owner):
     assert world.coverage()["Town"].waiting == 24
 
 
+@pytest.mark.long
 def test_a_crew_on_its_way_to_one_emergency_is_not_taken_for_another(world, owner):
     world.person("Sam").ask_for_help(at(0, 0.5))
     ana = world.on_tour()
@@ -105,6 +109,7 @@ def test_a_threat_that_a_file_brings_to_a_claimed_stop_takes_it_off_the_tour(wor
     assert "Do not go to stop 2" in ana.screen
 
 
+@pytest.mark.long
 def test_a_reporter_hears_of_the_wait_for_a_crew_and_of_a_visit_that_needs_more_help(world):
     world.open(company=["always"]).region().pause()
     (rita := world.person("Rita")).ask_for_help(at(0.1))

@@ -1,5 +1,7 @@
 """A report's card offers what is likely next, and everything else at one press."""
 
+import pytest
+
 from tests.support.site import at
 
 PASS, SEND = "Passed to emergency services", "Send the nearest suitable crew"
@@ -11,6 +13,7 @@ def steps(admin, reference):
     return set(admin.last.labels) - {"« Back", "Other steps…", "Next ›"}
 
 
+@pytest.mark.long
 def test_the_steps_follow_an_emergency_from_its_first_cry_to_its_close(world):
     owner, ana, sam = world.open().region().pause().owner(), world.volunteer(), world.person("Sam")
     sam.say("HELP we are trapped")

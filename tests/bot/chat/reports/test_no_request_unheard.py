@@ -134,6 +134,7 @@ def test_a_request_that_waited_out_an_outage_is_shown_at_once_with_its_own_time(
     assert "12:32" in owner.news("🚨 R1")[0].text
 
 
+@pytest.mark.long
 def test_imported_requests_are_shown_as_cards_or_as_one_list(world, owner):
     load(world, ("Roof", "Trapped", at(1)), ("No water", "Vital lines", at(2)))
     world.wait(0.2)
@@ -161,6 +162,7 @@ def test_the_requests_that_an_earlier_release_stored_are_read_and_shown(world, o
     assert owner.news("🚨 R1") and owner.news("Needs dialysis")
 
 
+@pytest.mark.long
 def test_a_rush_becomes_one_list_that_is_edited(world, owner):
     people = [world.person(f"P{n}") for n in range(9)]
     for n, each in enumerate(people):
@@ -183,6 +185,7 @@ def test_a_rush_becomes_one_list_that_is_edited(world, owner):
     assert "The red one" in owner.news("More on R9")[-1].text
 
 
+@pytest.mark.long
 def test_no_addition_is_refused_and_a_flood_only_edits_the_card(world, owner, monkeypatch):
     monkeypatch.setattr(additions, "MOST", 10)
     (sam := world.person("Sam")).ask_for_help()
@@ -210,6 +213,7 @@ def test_a_sender_hears_that_no_admin_was_reached_and_then_that_one_was(world, o
     assert owner.news("R1: ") and "It has reached the coordinators" in sam.last.text
 
 
+@pytest.mark.long
 def test_reminders_go_on_while_walkers_are_on_their_way_and_after_their_visit(world, owner):
     world.person("Sam").ask_for_help(at(1))
     ana = world.on_tour()
@@ -223,6 +227,7 @@ def test_reminders_go_on_while_walkers_are_on_their_way_and_after_their_visit(wo
     assert len(owner.news("Still unattended")) == 3
 
 
+@pytest.mark.long
 def test_a_visit_that_finds_nobody_does_not_close_a_request(world, owner):
     load(world, ("Needs dialysis", "Public health", at(0.5)))
     world.person("Sam").ask_for_help(at(1), "Food")
@@ -233,6 +238,7 @@ def test_a_visit_that_finds_nobody_does_not_close_a_request(world, owner):
     assert all("stays open" in owner.news(f"has been to R{n}")[0].text for n in (1, 2))
 
 
+@pytest.mark.long
 def test_the_resident_is_told_who_is_coming(world, owner):
     (sam := world.person("Sam")).ask_for_help(at(1), "Food")
     (eve := world.person("Eve")).report(at(1.5))
@@ -242,6 +248,7 @@ def test_the_resident_is_told_who_is_coming(world, owner):
     assert "is on the way" in eve.last.text and "Ana" not in eve.screen
 
 
+@pytest.mark.long
 def test_the_close_is_told_to_someone_who_was_visited_and_still_waits(world, owner):
     (sam := world.person("Sam")).ask_for_help(at(1), "Food")
     (ana := world.on_tour()).say("1 nothing found")
@@ -259,6 +266,7 @@ def ask_for_another(person, place=None):
     person.tap("Food")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("words", ["Lee family, 4 Elm St, no water", "Mrs Lee is trapped"])
 def test_later_words_from_someone_who_asks_for_others_may_be_a_new_household(world, owner, words):
     ask_for_another(owner)
@@ -282,6 +290,7 @@ def test_later_words_about_the_same_people_make_no_second_case(world, owner, wor
     assert lead.id == 1 and lead.is_emergency == ("trapped" in words) and words in owner.screen
 
 
+@pytest.mark.long
 def test_words_that_were_added_can_be_moved_to_a_request_of_their_own(world, owner):
     (sam := world.person("Sam")).ask_for_help(at(1), "Food")
     sam.say("my neighbour has no water either")
@@ -317,6 +326,7 @@ def test_verify_reject_reopen_keeps_the_verification(world, owner):
     assert world.rows(Report)[0].belief is Belief.VERIFIED
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("passed", [1, 2])
 def test_a_split_leaves_passed_on_with_the_report_that_was_passed_on(world, owner, passed):
     people = [world.person("Sam"), world.person("Eve")]
@@ -357,6 +367,7 @@ def test_neighbours_who_are_asked_to_vote_see_no_phone(world, owner):
     assert "bridge is down" in ana.last.text and "0199" not in ana.last.text
 
 
+@pytest.mark.long
 def test_someone_with_two_requests_is_heard_about_their_own_and_can_move_words(world, owner):
     (sam := world.person("Sam")).ask_for_help(at(-1))
     sam.say("+1 202 555 0177")
@@ -384,6 +395,7 @@ def test_a_key_that_is_pressed_twice_is_not_the_place(world, owner):
     assert [(each.place, each.text) for each in world.rows(Report)] == [("Mill Lane", "")]
 
 
+@pytest.mark.long
 def test_a_card_keeps_the_first_words_and_the_sender_hears_whether_anyone_is_coming(world, owner):
     (sam := world.person("Sam")).ask_for_help(at(1), "Food")
     for words in ("hello", "mum is 84", *(f"is anyone coming {n}" for n in range(11))):
@@ -392,6 +404,7 @@ def test_a_card_keeps_the_first_words_and_the_sender_hears_whether_anyone_is_com
     assert all(each in owner.last.text for each in ("mum is 84", "2 more", "coming 10"))
 
 
+@pytest.mark.long
 def test_admins_see_who_still_waits_and_hear_when_a_request_loses_its_crew(world, owner):
     ana = world.volunteer()
     world.person("Sam").ask_for_help(at(1))

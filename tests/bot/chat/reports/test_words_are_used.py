@@ -54,6 +54,7 @@ def test_thanks_after_an_unfinished_request_was_resolved_make_no_new_one(world, 
     assert [each.is_open for each in world.rows(Report)] == [False]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("confirmed", ["registered", None])
 def test_additions_reach_only_a_confirmed_crew_and_answers_to_admins_none(world, owner, confirmed):
     (sam := world.person("Sam")).ask_for_help(at(1), "Food")

@@ -46,6 +46,7 @@ def record(world, phone):
     return world.rows(Person, Person.telegram_id == phone.id)[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("is_readable", [True, False])
 def test_a_reference_is_never_reused_and_its_buttons_are_refused(world, database_url, is_readable):
     owner = world.three_stops().pause().owner()
@@ -83,6 +84,7 @@ def test_a_restore_keeps_the_register_and_brings_back_nobody_who_left_it(world):
     assert [each.name for each in world.rows(Resident)] == ["", "", "Cy Dunn"]
 
 
+@pytest.mark.long
 def test_removals_bars_and_zones_hold_and_the_rest_is_listed_and_told(world):
     owner = world.three_stops().pause().owner()
     carl, ana = world.coordinator(owner), world.volunteer("Ana")

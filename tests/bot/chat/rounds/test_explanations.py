@@ -41,6 +41,7 @@ def test_why_each_person_was_sent_or_not(world):
     assert "no free, confirmed professional" in owner.heard
 
 
+@pytest.mark.long
 def test_reasons_follow_the_facts_as_they_change(world):
     owner = world.three_stops().owner()
     ana = world.volunteer("Ana")
@@ -98,6 +99,7 @@ def test_someone_whose_tour_came_out_empty_is_explained(world):
     assert "selected Bao, but other tours took" in why(owner, "Bao")
 
 
+@pytest.mark.long
 def test_what_if_tells_the_budget_that_does_close_the_gap(world):
     owner = world.open(budget=7).no_spare_time().pin(1).owner()
     for n in range(6):

@@ -10,6 +10,7 @@ from tests.support.alerts import cap
 from tests.support.site import at
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("hour", "quiet"), [(2, None), (2, (22, 7)), (14, (13, 18))])
 def test_the_schedule_offers_only_emergencies_and_counts_no_lapse(world, hour, quiet):
     world.open().pin(0.4).report(at(0.5))

@@ -1,5 +1,7 @@
 """Scheduled rounds edit one pinned message. Only what needs an admin is a new message."""
 
+import pytest
+
 from core.accounting import closing
 from tests.support.site import at
 
@@ -9,6 +11,7 @@ def pinned(admin):
     return admin.chat.shown[message_id]
 
 
+@pytest.mark.long
 def test_scheduled_rounds_edit_one_pinned_message_until_the_close(world):
     owner = world.three_stops().owner()
     carl, ana = world.coordinator(owner), world.volunteer(needs=["food"])

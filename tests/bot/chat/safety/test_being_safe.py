@@ -34,6 +34,7 @@ def test_their_own_word_stops_the_alarm_for_a_tour_that_runs_over(world, owner, 
     assert "I have ended it" in ana.last.text and "Home safe" in ana.keys
 
 
+@pytest.mark.long
 def test_someone_missing_who_accepts_an_offer_is_not_called_safe(world, owner):
     ana = go_missing(world)
     world.until(9, days=1)
@@ -58,6 +59,7 @@ def test_a_leaders_word_is_not_called_safe(world, owner):
     assert "Ana has seen or spoken to Bao" in owner.last.text
 
 
+@pytest.mark.long
 def test_nobody_is_safe_with_an_sos_open_until_an_admin_ends_it(world, owner):
     carl, ana = world.coordinator(owner), go_missing(world)
     ana.say("SOS")

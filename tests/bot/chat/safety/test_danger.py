@@ -31,6 +31,7 @@ def line_of(message):
     return shapely.LineString([(float(p.get("lon")), float(p.get("lat"))) for p in points])
 
 
+@pytest.mark.long
 def test_a_new_zone_takes_its_stops_off_a_tour_and_bends_the_route_round_it(world, owner):
     ana, near, far = (
         world.on_tour(),
@@ -53,6 +54,7 @@ def test_a_new_zone_takes_its_stops_off_a_tour_and_bends_the_route_round_it(worl
     assert world.coverage()["Town"].waiting == 8
 
 
+@pytest.mark.long
 def test_someone_inside_is_shown_the_shortest_way_out(world, owner):
     ana = world.on_tour()
     ana.share_location(at(0.45, 0.1))
@@ -63,6 +65,7 @@ def test_someone_inside_is_shown_the_shortest_way_out(world, owner):
     assert not track(ana).intersects(geometry.circle(at(0.45), 0.3))
 
 
+@pytest.mark.long
 def test_a_tour_with_nothing_left_is_called_home_and_an_offer_taken_back(world, owner):
     ana = world.on_tour()
     world.report(at(-1))
@@ -75,6 +78,7 @@ def test_a_tour_with_nothing_left_is_called_home_and_an_offer_taken_back(world, 
     assert not bao.find("Accept") and not world.round()
 
 
+@pytest.mark.long
 def test_nobody_goes_into_a_caution_zone_alone(world, owner):
     world.zone(at(1), danger=Danger.CAUTION, name="Loose walls")
     ana = world.on_tour()
@@ -123,6 +127,7 @@ def test_a_blocked_road_takes_two_presses(world, owner):
     assert owner.news("Ana (+12025550199) has marked a road as blocked")
 
 
+@pytest.mark.long
 def test_alerts_and_confirmed_reports_propose_zones(world, owner):
     world.alerts(cap(area=circle(at(-2), 0.5)))
     world.stage.settle()
@@ -137,6 +142,7 @@ def test_alerts_and_confirmed_reports_propose_zones(world, owner):
     assert [each.danger for each in world.rows(Zone)] == [Danger.CAUTION, Danger.NO_ENTRY]
 
 
+@pytest.mark.long
 def test_news_near_the_route_is_pushed_and_gathered(world, owner):
     ana, sam = world.on_tour(), world.person("Sam")
     sam.report(at(0.7, 0.1), words="Bridge is cracked")

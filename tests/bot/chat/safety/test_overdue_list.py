@@ -2,11 +2,14 @@
 
 from datetime import timedelta
 
+import pytest
+
 from storage.tables import Assignment
 from storage.values import Silence
 from tests.support.site import at
 
 
+@pytest.mark.long
 def test_a_new_name_rings_but_not_within_three_minutes_and_the_rest_are_edits(world):
     owner, out = world.open().region().pause().owner(), {}
     for name, place in (("Ana", at(2)), ("Bao", at(-2)), ("Cem", at(0, 2))):

@@ -87,6 +87,7 @@ def test_an_sos_is_opened_again_whenever_whoever_has_it_cannot_go_on(world, owne
     reopened_by(eve, lambda: eve.say("mayday"))
 
 
+@pytest.mark.long
 def test_alarming_words_offer_an_sos_and_all_that_follows_one_reaches_who_asked(world, owner):
     lea, bao, cem = world.at_a_job("Lea", "Bao", "Cem")
     bao.tap("Talk")
@@ -111,6 +112,7 @@ def test_alarming_words_offer_an_sos_and_all_that_follows_one_reaches_who_asked(
     assert cem.last.text == "From Bao, to the crew\nNo" and "“No”" in owner.last.text
 
 
+@pytest.mark.long
 def test_the_walk_home_from_any_job_has_an_sos_but_no_roll_call(world, owner):
     [ana], [bao] = (world.crew(world.job(13, 21, people=1), name) for name in ("Ana", "Bao"))
     world.until(13)

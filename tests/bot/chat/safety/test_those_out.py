@@ -15,6 +15,7 @@ def owner(world):
     return world.three_stops().pause().owner()
 
 
+@pytest.mark.long
 def test_a_live_location_notices_arrival_and_danger_and_is_erased_in_a_day(world, owner):
     ana = world.on_tour()
     live, handled = ana.share_location(TOWN, live=True), len(world.rows(InboxRow))
@@ -184,6 +185,7 @@ def test_danger_to_life_that_is_told_to_a_crew_reaches_admins(world, owner, has_
     assert owner.news("trapped under the wall") and not owner.news("shovel")
 
 
+@pytest.mark.long
 def test_words_photos_and_voice_go_to_a_crew_or_a_region_without_phones(world, owner):
     (ana, bao), eve, idle = (
         world.at_a_job("Ana", "Bao"),

@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from bot.text import site_lines
 from core.accounting import closing
 from core.sites import updates
@@ -86,6 +88,7 @@ def test_a_report_becomes_a_site_whose_keeper_is_a_named_volunteer(world):
     assert "Only its keepers" in ana.heard and world.rows(Site)[0].state is SiteState.OPEN
 
 
+@pytest.mark.long
 def test_keepers_are_asked_by_day_in_an_incident_and_an_old_word_lapses(world):
     owner = world.open(time_zone="America/Chicago").region().pause().owner()
     kim, sam = sites.keeper(world, school := sites.add(world)), world.person("Sam")

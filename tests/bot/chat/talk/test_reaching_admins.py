@@ -89,6 +89,7 @@ def test_a_crewmate_who_was_not_reached_is_named(world, owner):
     assert ana.news("Your message did not reach Bao")
 
 
+@pytest.mark.long
 def test_a_forbidden_voice_note_takes_nothing_with_it_and_its_cause_is_named(world, owner):
     owner.forbid_voice_notes()
     sam, ana = world.person("Sam"), world.on_tour()
@@ -102,6 +103,7 @@ def test_a_forbidden_voice_note_takes_nothing_with_it_and_its_cause_is_named(wor
     assert ana.news("Please type it too") and sam.news("Please type it too")
 
 
+@pytest.mark.long
 def test_a_part_that_telegram_refuses_is_named_with_its_reason(world, owner):
     world.expects_errors, ana = True, world.on_tour()
 

@@ -37,6 +37,7 @@ def warn(world, olga, *places, order="Leave now", words="The dyke is failing.", 
     return preview
 
 
+@pytest.mark.long
 def test_a_warning_reaches_those_there_and_their_group_and_admins_see_who_answered(world, olga):
     east, west = (olga.add_bot_to_group(name) for name in ("East chat", "West chat"))
     for name in ("East", "West"):
@@ -91,6 +92,7 @@ def test_following_takes_two_presses_or_a_link_or_plain_words_and_leaving_one(wo
     assert [each.region_id for each in world.rows(Follow)] == [None]
 
 
+@pytest.mark.long
 def test_a_warning_is_corrected_cleared_in_part_and_withdrawn(world, olga):
     eve, wes = follower(world, "Eve"), follower(world, "Wes", "West")
     warn(world, olga, "All regions")
@@ -111,6 +113,7 @@ def test_a_warning_is_corrected_cleared_in_part_and_withdrawn(world, olga):
     assert "Withdrawn: Leave now: East" in eve.last.text and not wes.news("Withdrawn")
 
 
+@pytest.mark.long
 def test_a_real_order_holds_work_and_a_drill_is_marked_and_holds_none(world, olga):
     world.report(at(2.3))
     eve, ana = follower(world, "Eve"), world.on_tour(place=at(2))
@@ -123,6 +126,7 @@ def test_a_real_order_holds_work_and_a_drill_is_marked_and_holds_none(world, olg
     assert "The coordinators' warning holds that work" in bao.heard
 
 
+@pytest.mark.long
 def test_a_cry_after_a_warning_is_a_request_and_counts_and_not_safe_is_not_safe(world, olga):
     eve, fay = follower(world, "Eve"), follower(world, "Fay")
     warn(world, olga, "East")
@@ -147,6 +151,7 @@ def test_any_message_can_carry_a_question(world, olga):
     assert "I can borrow one: 1 (Ana)" in olga.screen and "沒有: 1 (Bao)" in olga.screen
 
 
+@pytest.mark.long
 def test_between_incidents_admins_recruit_train_warn_and_ask_the_pool(world, olga):
     group, eve, ana = olga.add_bot_to_group("Town"), follower(world, "Eve"), world.volunteer()
     olga.press("Post calls there")
@@ -167,6 +172,7 @@ def test_between_incidents_admins_recruit_train_warn_and_ask_the_pool(world, olg
     assert eve.news("Get ready: East") and "I will come: 1 (Ana)" in olga.screen
 
 
+@pytest.mark.long
 def test_a_new_incident_keeps_the_regions_and_first_asks_who_is_safe_here_and_free(world, olga):
     ana, bao, eve = (
         world.volunteer("Ana", at(2)),
@@ -192,6 +198,7 @@ def test_a_new_incident_keeps_the_regions_and_first_asks_who_is_safe_here_and_fr
     assert eve.news("Leave now")
 
 
+@pytest.mark.long
 def test_the_days_report_carries_the_diary_dangers_and_figures_by_region(world, olga):
     follower(world, "Eve")
     warn(world, olga, "East")
@@ -212,6 +219,7 @@ def test_the_days_report_carries_the_diary_dangers_and_figures_by_region(world, 
         assert said in olga.heard
 
 
+@pytest.mark.long
 def test_a_follower_is_kept_through_a_quiet_year_and_can_erase_everything(world, olga):
     eve = follower(world, "Eve")
     for _month in range(5):
@@ -227,6 +235,7 @@ def test_a_follower_is_kept_through_a_quiet_year_and_can_erase_everything(world,
     )
 
 
+@pytest.mark.long
 def test_registered_residents_are_warned_first_and_their_answers_account_for_them(world, olga):
     deep = follower(world, "Eve")
     mei = register.tied(world, register.add(world, "Mei Lin", at(2.9), "oxygen"))
@@ -269,6 +278,7 @@ def test_only_plain_words_count_as_an_answer(words, answer):
     assert reply_words.answer_in(words) == answer
 
 
+@pytest.mark.long
 def test_no_words_after_a_warning_go_unseen_and_a_question_is_no_emergency(world, olga):
     eve, fay, gus, wes = (
         *(follower(world, n) for n in ("Eve", "Fay", "Gus")),
@@ -297,6 +307,7 @@ def test_no_words_after_a_warning_go_unseen_and_a_question_is_no_emergency(world
     assert "have ended:\n• 🚨 Leave now: East. 2 of 3 have answered" in olga.screen
 
 
+@pytest.mark.long
 def test_those_who_were_given_a_shelter_are_told_when_it_fills(world, olga):
     school, _hall = sites.add(world, "School", at(4)), sites.add(world, "Hall", at(-4))
     kim, eve, wes = (
@@ -321,6 +332,7 @@ def test_those_who_were_given_a_shelter_are_told_when_it_fills(world, olga):
     assert all("Hall has closed" in each.history[-1].text for each in (east, west, wes.chat))
 
 
+@pytest.mark.long
 def test_those_who_were_given_a_shelter_are_told_when_a_danger_reaches_it(world, olga):
     sites.add(world, "School", at(4)), sites.add(world, "Hall", at(-4))
     eve, wes = follower(world, "Eve"), follower(world, "Wes", "West")
@@ -332,6 +344,7 @@ def test_those_who_were_given_a_shelter_are_told_when_a_danger_reaches_it(world,
     assert "Nearest open shelter: Hall" in told.text and not wes.news("no longer safe")
 
 
+@pytest.mark.long
 def test_lifting_the_hold_on_an_evacuation_sends_people_to_requests_and_not_to_look(world, olga):
     world.volunteer("Ana", at(2)), world.volunteer("Bao", at(2.1))
     warn(world, olga, "East", "West")
@@ -362,6 +375,7 @@ def test_a_sheet_that_closes_a_shelter_tells_those_who_were_sent_there(world, ol
     assert "School has closed" in eve.last.text
 
 
+@pytest.mark.long
 def test_a_typed_order_opens_the_preview_and_sends_nothing(world, olga):
     eve = follower(world, "Eve")
     olga.say("evacuate east and wset now")

@@ -52,6 +52,7 @@ def test_points_outlast_the_incident_and_its_close_ends_the_watch(world, olga):
     assert "Bridge" in olga.heard and olga.find("Start the watch")
 
 
+@pytest.mark.long
 def test_the_board_is_edited_in_place_and_never_claims_calm_from_old_readings(world, olga):
     world.point()
     world.do(points.start)
@@ -63,6 +64,7 @@ def test_the_board_is_edited_in_place_and_never_claims_calm_from_old_readings(wo
     assert len(olga.news("I keep this message up to date")) == 1
 
 
+@pytest.mark.long
 def test_danger_is_foreseen_and_a_crossing_is_raised_until_it_is_taken(world, olga):
     point, carl = world.point(), world.coordinator(olga)
     for minutes_ago, value in ((120, 2.3), (60, 2.8)):
@@ -80,6 +82,7 @@ def test_danger_is_foreseen_and_a_crossing_is_raised_until_it_is_taken(world, ol
     assert olga.last.photo.startswith(b"\x89PNG")
 
 
+@pytest.mark.long
 def test_a_ripple_at_a_level_is_one_crossing_and_a_flood_of_crossings_is_one_list(world, olga):
     point = world.point(danger=9)
     for minutes_ago, value in ((90, 3.0), (60, 2.98), (30, 3.02)):
@@ -91,6 +94,7 @@ def test_a_ripple_at_a_level_is_one_crossing_and_a_flood_of_crossings_is_one_lis
     assert len(olga.news("Points over a level that nobody has taken: 21")) == 1
 
 
+@pytest.mark.long
 def test_a_working_device_frees_its_reader_and_a_silent_one_calls_for_a_person(world, olga):
     device, ana = with_device(world), world.volunteer()
     world.do(points.start)
@@ -105,6 +109,7 @@ def test_a_working_device_frees_its_reader_and_a_silent_one_calls_for_a_person(w
     assert [each.value for each in world.rows(Reading, Reading.point_id == 1)] == [1.2, 1.3]
 
 
+@pytest.mark.long
 def test_a_stuck_device_is_not_believed_again_until_it_agrees_with_a_person(world, olga):
     device = with_device(world)
     world.do(points.start)
@@ -136,6 +141,7 @@ def test_the_blind_spots_take_a_point_as_a_sensor(world, olga):
     assert sensors() == [Condition.ALARM]
 
 
+@pytest.mark.long
 def test_a_passer_by_sends_an_unconfirmed_reading_which_calls_for_a_reader(world, olga):
     with_device(world)
     ana, sam = world.volunteer(), world.person("Sam")

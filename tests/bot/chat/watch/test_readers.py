@@ -32,6 +32,7 @@ def shifts(world):
     ]
 
 
+@pytest.mark.long
 def test_one_reader_keeps_three_points_read_and_is_told_what_was_recorded(world, olga):
     world.point("Ford", at(1), instructions="Stand by the shrine.")
     world.point("Lane", at(1.5), scale=["dry", "ankle", "knee"], warning=1, danger=2)
@@ -61,6 +62,7 @@ def test_someone_who_lives_beside_a_point_is_preferred(world, olga):
     assert len(shifts(world)) == 1
 
 
+@pytest.mark.long
 def test_a_slip_is_asked_about_at_once_and_admins_see_it_as_doubtful(world, olga):
     ana = world.on_watch()
     ana.say("12")
@@ -73,6 +75,7 @@ def test_a_slip_is_asked_about_at_once_and_admins_see_it_as_doubtful(world, olga
     assert not world.rows(WatchPoint)[0].closed_at and not olga.news("nobody has taken")
 
 
+@pytest.mark.long
 def test_a_slip_at_the_danger_level_that_nobody_corrects_closes_the_point(world, olga):
     ana = world.on_watch()
     ana.say("12")
@@ -82,6 +85,7 @@ def test_a_slip_at_the_danger_level_that_nobody_corrects_closes_the_point(world,
     assert not world.rows(WatchPoint)[0].closed_at
 
 
+@pytest.mark.long
 def test_a_river_that_really_jumps_is_believed_at_the_next_reading(world, olga):
     world.level(world.rows(WatchPoint)[0], 1.0, minutes_ago=50)
     ana = world.on_watch()
@@ -93,6 +97,7 @@ def test_a_river_that_really_jumps_is_believed_at_the_next_reading(world, olga):
     assert values(world)[1:] == [(2.4, Evidence.BORNE_OUT), (2.5, Evidence.ONE_SOURCE)]
 
 
+@pytest.mark.long
 def test_at_the_danger_level_the_reader_is_called_back_until_an_admin_says_it_is_safe(world, olga):
     world.level(world.rows(WatchPoint)[0], 3.6, minutes_ago=60)
     ana, bao = world.on_watch(), world.volunteer("Bao", at(1))
@@ -117,6 +122,7 @@ def test_at_the_danger_level_the_reader_is_called_back_until_an_admin_says_it_is
     assert world.rows(WatchPoint)[0].closed_at
 
 
+@pytest.mark.long
 def test_a_reader_who_finds_the_place_unsafe_closes_it(world, olga):
     ana, bao = world.on_watch(), world.volunteer("Bao")
     ana.tap("Not safe here")
@@ -124,6 +130,7 @@ def test_a_reader_who_finds_the_place_unsafe_closes_it(world, olga):
     assert olga.news("says that Bridge is not safe") and not bao.news("Can you")
 
 
+@pytest.mark.long
 def test_a_missed_reading_is_chased_given_to_someone_else_and_then_raised(world, olga):
     ana, bao = world.on_watch(), world.volunteer("Bao", at(1))
     world.wait(20, step=2)
@@ -136,6 +143,7 @@ def test_a_missed_reading_is_chased_given_to_someone_else_and_then_raised(world,
     assert "To read river gauges: 1 person" in olga.screen
 
 
+@pytest.mark.long
 def test_a_reading_taken_with_no_signal_keeps_its_time(world, olga):
     world.point("Ford", at(1))
     ana = world.on_watch()
@@ -162,6 +170,7 @@ def test_a_value_too_soon_for_the_next_point_is_asked_about_and_a_count_is_no_re
     assert values(world) == [(1.2, Evidence.CORRECTED), (1.3, Evidence.ONE_SOURCE)]
 
 
+@pytest.mark.long
 def test_a_reader_is_relieved_before_their_shift_ends(world, olga):
     ana, bao = world.on_watch(hours=1), world.volunteer("Bao", at(1), hours=8)
     ana.say("1.2")
@@ -176,6 +185,7 @@ def test_a_reader_is_relieved_before_their_shift_ends(world, olga):
     assert [state for state, _points in shifts(world)] == [State.DONE, State.ON_SITE]
 
 
+@pytest.mark.long
 def test_after_dark_two_go_and_one_who_declines_is_replaced(world):
     world.open(company=[Company.AFTER_DARK], time_zone="America/Chicago").until(22)
     world.point()
@@ -220,6 +230,7 @@ def test_shifts_wait_for_approval_and_keep_to_the_budget(world, olga):
     assert ana.news("Can you read a gauge")
 
 
+@pytest.mark.long
 def test_a_readers_sos_hours_and_erasure_work_as_for_any_work(world, olga):
     ana = world.on_watch()
     ana.send_photo("1.2")
@@ -241,6 +252,7 @@ def test_a_readers_sos_hours_and_erasure_work_as_for_any_work(world, olga):
     assert (kept.value, kept.person_id, kept.photo) == (1.2, None, None)
 
 
+@pytest.mark.long
 def test_nobody_new_is_sent_where_the_water_has_probably_passed_the_danger_level(world, olga):
     [point], ana = world.rows(WatchPoint), world.volunteer()
     for minutes_ago, value in ((90, 3.0), (30, 3.8)):
@@ -267,6 +279,7 @@ def test_a_slip_is_mended_by_its_unit_alone_and_a_wrong_word_by_a_sentence(world
     assert "Corrected: Lane, ankle" in ana.heard
 
 
+@pytest.mark.long
 def test_a_late_yes_wins_over_an_offer_that_nobody_has_accepted(world, olga):
     ana, bao = world.volunteer(hours=8), world.volunteer("Bao", at(1))
     world.do(points.start)
