@@ -93,7 +93,7 @@ def _stop_all_work(db: Session, incident: Incident, now: datetime) -> None:
         posting.call_off(db, job, now)
         job.next_day = None
     # Or each cancelled job would be posted again for the next day.
-    is_work = (Need.incident_id == incident.id) & col(Need.closure).is_(None)
+    is_work = col(Need.closure).is_(None) & (Need.incident_id == incident.id)
     set_values(db, Need, is_work & col(Need.accepted_at).is_not(None), accepted_at=None)
     recalls.call_back_all(db, now)
     points.end_all(db, now)

@@ -62,7 +62,7 @@ def of_residents(db: Session, chats: Collection[Chat]) -> Iterator[str]:
     counts = asking.counts(db, warning)
     answers = ", ".join(f"{counts.by_option[key]} “{e}”" for key, e in issuing.CHOICES.items())
     yield (
-        f"Warned at {_clock(warning.made_at)}, or on arriving later: {counts.asked}. "
+        f"In the warned area at {_clock(warning.made_at)}, or arriving later: {counts.asked}. "
         f"Answered: {counts.by_option.total()} ({answers}). Silent: {counts.silent}."
     )
     cleared = sum(

@@ -22,10 +22,12 @@ from bot.drill.week.diary import Diary
 from core.incidents import region_lookup
 from core.incidents.coverage import total
 from storage.tables import (
+    AnswerSheet,
     Assignment,
     AuditEntry,
     Call,
     NeedTemplate,
+    Person,
     Reading,
     Region,
     Report,
@@ -218,9 +220,14 @@ def the_two_villages_are_warned_and_cleared(world, cast, told):
     assert not any(sent_to(e, "Leave now") or sent_to(e, "All clear: Beigou") for e in outside)
     everyone = [*cast.residents, *cast.others, *(each.phone for each in cast.volunteers)]
     times = Counter(len(sent_to(each, "Leave now")) for each in everyone)
-    assert set(times) == {0, 1} and f"arriving later: {times[1]}." in told
+    # Someone who has blocked the bot is in the tally too, since admins must find another way.
+    unwarned = {each.id for each in everyone if not sent_to(each, "Leave now")}
+    asked = {each.person_id for each in world.rows(AnswerSheet, AnswerSheet.tally_id > 0)}
+    missed = [e for e in world.rows(Person) if e.id in asked and e.telegram_id in unwarned]
+    assert not any(each.reachable for each in missed)
+    assert set(times) == {0, 1} and f"arriving later: {times[1] + len(missed)}." in told
     answered, silent = map(int, re.search(r"Answered: (\d+).* Silent: (\d+)", told).groups())
-    assert answered > silent > 0 and answered + silent == times[1]
+    assert answered > silent > 0 and answered + silent == times[1] + len(missed)
 
 
 def the_register_and_the_shelters_add_up(world, cast, told, folder):

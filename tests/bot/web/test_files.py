@@ -90,6 +90,7 @@ def test_each_kind_of_file_is_previewed_as_it_will_be_stored_and_can_then_be_exp
     )
     assert set(offered) == {
         "reports",
+        "cases",
         "volunteers",
         "residents",
         "sites",
