@@ -45,7 +45,7 @@ def test_what_needs_attention_is_dealt_with_beside_the_map(world, url, browser, 
     expect(page.locator("#age")).to_contain_text("No connection")
     page.context.set_offline(False)
     press(page, "Send it")
-    expect(panel).to_contain_text("Carl wrote to the reporter")
+    expect(panel).to_contain_text("Carl wrote: “Stay upstairs”")
     world.wait()
     assert len(sam.news("Stay upstairs")) == 1
     browser.check(page, "attention")
