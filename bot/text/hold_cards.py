@@ -63,8 +63,9 @@ def why(db: Session, hold: Hold) -> str:
 
 
 def _cause(hold: Hold) -> str:
-    """Return the words behind a hold: of a long message, only the part that tells of frailty."""
-    is_a_message = hold.reason is Reason.FRAILTY and hold.report_id and len(hold.words) > 60
+    """Return the words behind a hold: of a message, only the part that tells of frailty."""
+    is_from_the_register = re.match(r"P\d+ ", hold.words)
+    is_a_message = hold.reason is Reason.FRAILTY and hold.report_id and not is_from_the_register
     clauses = re.finditer(r"[^,;.!?\n，；。！？،]+", hold.words) if is_a_message else ()
     telling = [each for each in clauses if distress_words.tells_of_frailty(each[0])]
     return tidy(hold.words[telling[0].start() : telling[-1].end()] if telling else hold.words)

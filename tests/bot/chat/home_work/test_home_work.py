@@ -6,7 +6,7 @@ import pytest
 
 from core.holds import clearance
 from core.home_work import deciding, sweep
-from core.incidents import current
+from core.incidents import current, settings
 from core.jobs import posting
 from core.needs import templates, waiting
 from core.reports import triage
@@ -176,6 +176,7 @@ def test_an_admin_adds_a_kind_of_need_and_drops_a_need(world, owner):
     owner.say("Use {screws}")
     owner.say("R1")
     owner.go("Other steps", "Needs", "Add a need", "Board up")
+    world.do(settings.set_paused, False)  # which a rule waits for
     world.wait(0.5)
     [job] = open_jobs(world)
     assert (job.title, job.headcount, hours(world, job)) == ("Board up", 3, "14 14:00-15:30")
