@@ -64,6 +64,7 @@ def new_task_id(database):
     return task.id
 
 
+@pytest.mark.long
 def test_a_restore_gives_everything_back_on_either_database(full, tmp_path):
     used, before = new_task_id(full), restored(full)
     assert all(rows.everything(full).values())

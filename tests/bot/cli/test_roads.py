@@ -110,6 +110,7 @@ def test_another_kind_of_file_is_refused(muster, name, cause):
     assert ran.code == 2 and cause in ran.err
 
 
+@pytest.mark.long
 def test_without_the_extra_the_import_makes_a_map_with_no_routes(muster, folder, pbf, monkeypatch):
     monkeypatch.setattr(valhalla_embedded, "find_spec", lambda name: None)
     ran = muster("import", "roads", str(pbf))

@@ -102,6 +102,7 @@ def test_a_wait_for_the_menu_holds_nothing_else_and_is_honoured(world, owner):
     assert all(each.chat.commands for each in newcomers)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["sendMessage", "sendPhoto", "editMessageText"])
 def test_a_wait_holds_one_method_in_one_chat(world, owner, method):
     world.expects_refusals = True

@@ -105,6 +105,7 @@ def test_a_plan_needs_attention_until_it_is_decided(world, client):
     assert "Discarded" in decided.text and "would send" not in decided.text
 
 
+@pytest.mark.long
 def test_an_unchanged_part_is_not_sent_again_and_errors_stay_in_the_console(world, client):
     owner = world.open().region().pause().owner()
     browser, asking = client(owner), {"HX-Target": "page"}

@@ -113,6 +113,7 @@ def test_an_outline_that_cannot_be_meant_is_named_and_kept(world, client):
     assert not world.rows(Zone)
 
 
+@pytest.mark.long
 def test_two_admins_do_not_undo_each_other(world, client):
     owner = world.open().region().owner()
     world.person("Rita").report()

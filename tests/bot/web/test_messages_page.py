@@ -18,6 +18,7 @@ def send(browser, page, do, **fields):
     return browser.post(f"{PAGE}/{message_id}", data=hidden | fields | {"do": do})
 
 
+@pytest.mark.long
 def test_the_console_and_chat_share_one_queue_and_its_claims(world, client):
     owner, sol = world.open().region().pause().owner(), sorter(world)
     theirs, admins = client(sol), client(owner)

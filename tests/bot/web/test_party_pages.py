@@ -10,6 +10,7 @@ from tests.bot.web.test_people_and_jobs import console  # noqa: F401
 from tests.support.site import TOWN
 
 
+@pytest.mark.long
 def test_equipment_comes_from_the_form_the_desk_and_files_and_is_found(world, client, console):  # noqa: F811
     ask = console(world.open().region().pause().owner())
     ana = world.volunteer("Ana")

@@ -113,6 +113,7 @@ def test_a_job_is_posted_for_a_report_changed_staffed_cancelled_and_brought_back
     assert all(each.ended_at for each in world.rows(Assignment))
 
 
+@pytest.mark.long
 def test_the_desk_takes_a_walk_in_from_consent_to_checking_out(world, console):
     owner = world.open().region().pause().owner()
     ask, job = console(world.desk(owner)), world.job(13, 17, 3, instructions="Half fill each")
@@ -160,6 +161,7 @@ def test_a_call_duty_and_a_pause_show_in_chat(world, console):
     assert not world.incident.paused
 
 
+@pytest.mark.long
 def test_someone_who_is_out_is_sent_tomorrows_job_and_can_be_made_a_sorter(world, console):
     ask = console(world.three_stops().pause().owner())
     ana, job = world.on_tour("Ana"), world.job(9, 12, days=1)

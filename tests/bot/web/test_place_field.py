@@ -32,6 +32,7 @@ def test_an_address_moves_a_report_and_several_matches_are_a_choice(world, clien
     assert str(world.rows(Report)[0].position) == choice
 
 
+@pytest.mark.long
 def test_later_words_are_in_the_row_and_their_place_is_offered(world, client):
     browser = client(world.open().region().owner())
     maps.small_town(world.database.path.parent)

@@ -117,6 +117,7 @@ def test_a_relative_has_a_link_until_the_requester_erases(world, owner, client):
     assert browser.get(link).status_code == 404
 
 
+@pytest.mark.long
 def test_a_link_ends_with_retention_and_a_restore_brings_no_old_one_back(world, owner, client):
     first, kept = ask(browser := client()), ask(browser, 2)
     file = backups.keep(world.database.store, "manual", world.clock())

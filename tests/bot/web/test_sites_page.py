@@ -1,5 +1,7 @@
 """Sites on the public map, in the console, and after signing up on the web."""
 
+import pytest
+
 from storage.tables import Site
 from storage.tables.sites import SiteKind
 from tests.bot.web.test_watch_page import send
@@ -7,6 +9,7 @@ from tests.support import sites
 from tests.support.site import TOWN, at
 
 
+@pytest.mark.long
 def test_sites_are_public_and_exact_unless_private_and_are_updated_in_the_console(world, client):
     browser = client(world.owner())
 

@@ -49,6 +49,7 @@ def test_a_device_gets_the_warning_over_it_in_its_language_and_never_a_drill(wor
     assert polled(inside, "es-MX")[0]["event"] not in ("", "Leave now")
 
 
+@pytest.mark.long
 def test_the_console_shows_a_warning_that_was_sent_in_chat(world, client):
     console = client(world.open().region().pause().owner())
     world.volunteer("Ana"), (bao := world.volunteer("Bao"))

@@ -34,6 +34,7 @@ def test_who_has_had_water_in_chat_on_the_console_and_in_the_export(world, clien
     ]
 
 
+@pytest.mark.long
 def test_the_console_asks_what_they_need_and_makes_a_sighting_a_request(world, client):
     web = client(world.open().region().pause().owner())
     form = {"token": web.get("/console/files").text.split('name="token" value="')[1].split('"')[0]}

@@ -159,6 +159,7 @@ def test_work_is_not_lost_by_a_split_or_repeated_by_a_merge(site):
     assert stalled == {two: "reopened", three: "reopened"} and not open_jobs(site)
 
 
+@pytest.mark.long
 def test_a_delivery_counts_for_the_home_that_it_goes_to_after_a_split(site):
     early, lead = resident(site, WATER), resident(site, WATER, 0.6)
     site.do(triage.verify, seen(site, lead))
@@ -188,6 +189,7 @@ def test_a_crew_does_not_start_where_consent_was_withdrawn_a_moment_ago(site):
     assert site.rows(Job)[0].cancelled_at and not any(e.worked_from for e in site.rows(Assignment))
 
 
+@pytest.mark.long
 def test_a_member_who_leads_can_say_how_it_went_after_leaving_with_the_party(site):
     accept(site, resident(site))
     leader, member = pump_crew(site)

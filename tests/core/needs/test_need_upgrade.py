@@ -7,6 +7,8 @@ from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
+import pytest
+
 from core.operations import deadlines, recovery
 from storage.tables import Need, Report, Result
 from tests.support.site import NOON
@@ -52,6 +54,7 @@ def old_backup(folder):
     return folder / "backup.zip"
 
 
+@pytest.mark.long
 def test_each_open_report_gets_its_needs_and_each_household_its_stop(site, tmp_path):
     site.database.close()
     recovery.restore(site.database.store, old_backup(tmp_path / "old"), NOON, replace=True)

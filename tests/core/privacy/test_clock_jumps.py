@@ -21,6 +21,7 @@ from tests.support.site import NOON, at
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("jump", [365 * DAY, 100 * DAY, 9 * DAY, -3650 * DAY])
 def test_a_jump_deletes_nothing(world, monkeypatch, jump):
     database, store = world.open().region().database, world.database.store

@@ -20,6 +20,7 @@ from tests.core.routing.problems import (
 HOME = (0, 0)
 
 
+@pytest.mark.long
 @settings(derandomize=True, database=None, deadline=None, max_examples=200)
 @given(st.integers(0, 2**32), st.integers(0, 40), st.integers(0, 7), st.sampled_from([0, 1, 10]))
 def test_rules_hold_whatever_the_travel_times(seed, stops, people, effort):

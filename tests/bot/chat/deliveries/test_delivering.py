@@ -155,6 +155,7 @@ def test_medicine_waits_for_stock_and_for_someone_trusted(world):
     assert in_order(world) == ["load", 1] and "Stop 2: “insulin”" in bao.heard
 
 
+@pytest.mark.long
 def test_a_visit_meets_the_other_needs_and_leaves_the_things(world):
     world.open().region().pause()
     depot(world, "water 0")

@@ -139,6 +139,7 @@ def test_a_likely_match_is_put_to_the_desk_and_a_double_booking_undone(world, de
     assert "Please do not go" not in walt.screen
 
 
+@pytest.mark.long
 def test_a_walk_in_who_returns_is_not_registered_twice_and_can_be_erased(world, dee):
     in_crew(world, dee)
     dee.register("WALT")

@@ -37,6 +37,7 @@ def test_a_yes_is_planned_for_soon_from_where_they_are_and_ends_at_home(world, y
     assert not world.rows(Assignment)[0].home_by  # the new tour watches over them
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("answers", [[], ["no"], ["Yes, more today", "No more today"]])
 def test_without_a_yes_they_rest_and_their_way_home_is_watched(world, answers):
     ana = after_an_errand(world)
@@ -76,6 +77,7 @@ def test_a_short_job_is_followed_by_the_question_too(world):
     assert "Wait somewhere safe" in ana.heard and not world.rows(Volunteer)[0].rests_until
 
 
+@pytest.mark.long
 def test_other_words_bring_the_question_and_its_keys_back(world):
     world.open().region().report(at(0.3))
     world.owner()

@@ -40,6 +40,7 @@ def test_lines_are_found_again_when_a_stop_is_left_out(world, owner, town):
     assert all(leg.by_road for leg in world.legs(world.rows(Assignment)[0]))
 
 
+@pytest.mark.long
 def test_with_the_engine_down_tours_are_straight_and_admins_are_told(world, owner):
     world.report(at(0.5))
     with roads.serving(lambda *request: (503, b"")) as server:

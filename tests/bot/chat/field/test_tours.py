@@ -71,6 +71,7 @@ def test_a_tour_is_walked_to_its_end(world):
     assert [each.movement for each in world.rows(LedgerEntry)] == ["reserve", "spend"]
 
 
+@pytest.mark.long
 def test_outcomes_count_once_in_any_order_and_can_be_corrected(world):
     ana = world.three_stops().on_tour()
     ana.say("Stop 3: done")
@@ -121,6 +122,7 @@ def test_im_here_plans_again_and_stops_keep_their_numbers(world):
     assert states(world) == [State.ON_SITE]
 
 
+@pytest.mark.long
 def test_im_here_adds_no_stop_to_a_tour_that_still_fits(world):
     ana = world.three_stops().on_tour()
     first = ana.next_stop

@@ -181,6 +181,7 @@ def test_nobody_takes_the_place_of_a_mate_whom_an_admin_sent_in(world):
     assert len(world.rows(Assignment)) == 2 and not live(world)
 
 
+@pytest.mark.long
 def test_assigning_by_hand_shows_the_alert_first(world, owner):
     ana = world.volunteer()
     world.alerts(tornado())
@@ -191,6 +192,7 @@ def test_assigning_by_hand_shows_the_alert_first(world, owner):
     assert "Stop 3" in ana.heard
 
 
+@pytest.mark.long
 def test_an_admin_lifts_the_hold_and_puts_it_back(world, owner):
     world.volunteer()
     world.alerts(tornado())
@@ -238,6 +240,7 @@ def test_an_admin_who_is_shown_the_alert_sends_one_person_to_a_job(world, owner)
     assert ana.news("Time to go") and live(world)
 
 
+@pytest.mark.long
 def test_an_alert_that_ends_with_blind_spots_unvisited_says_so(world):
     owner = world.open().region(radius_km=0.35).pause().owner()
     world.alerts(cap(hours=1))
@@ -258,6 +261,7 @@ def test_blind_spots_own_up_to_an_alert_that_is_unplaced(world):
     assert "No place is under" not in owner.heard and "Collecting can stop" not in owner.heard
 
 
+@pytest.mark.long
 def test_those_who_get_an_sos_from_inside_are_told_not_to_go(world, owner):
     ana = world.on_tour()
     ana.say("SOS")

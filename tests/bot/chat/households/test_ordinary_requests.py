@@ -153,6 +153,7 @@ def test_a_volunteer_who_came_with_others_is_led_to_a_party(world, owner):
     assert "Start a party" in ana.last.labels and "Where is it" not in ana.heard
 
 
+@pytest.mark.long
 def test_hours_that_come_after_the_plan_move_the_crews_start(world, owner):
     sam = resident(world, kind="Clear mud")
     accept(world, 1)

@@ -316,6 +316,7 @@ def test_the_budget_cannot_go_below_what_is_promised(world):
     assert "15 left of 20 USD today" in owner.heard
 
 
+@pytest.mark.long
 def test_scores_skills_and_needs_are_edited(world):
     owner = world.three_stops().owner()
     owner.more("Scores", "Reports", "Vital lines")
@@ -367,6 +368,7 @@ def test_regions_are_added_edited_and_removed(world):
     assert {name: each.reports for name, each in world.coverage().items()} == {"Mill": 3}
 
 
+@pytest.mark.long
 def test_a_volunteer_is_found_confirmed_assigned_recalled_and_barred(world):
     owner = world.open(budget=10).region().owner()
     world.report(at(1), category="Security threats")
@@ -444,6 +446,7 @@ def test_a_message_is_previewed_and_reaches_one_region_once(world):
     assert not far.received
 
 
+@pytest.mark.long
 def test_closing_calls_everyone_home_and_the_pool_outlives_it(world):
     owner = world.open().pin().owner()
     ana = world.on_tour()

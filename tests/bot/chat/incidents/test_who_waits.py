@@ -60,6 +60,7 @@ def in_a_held_plan(world):
     world.wait(11, step=11)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("opening", "then", "why"),
     [

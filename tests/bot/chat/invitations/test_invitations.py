@@ -77,6 +77,7 @@ def test_unanswered_it_widens_after_three_minutes_and_a_late_yes_counts(world):
     assert "1 done" in people[0].keys
 
 
+@pytest.mark.long
 def test_when_all_decline_the_next_are_asked_at_once_and_rounds_respect_the_no(world):
     people = ana, bao, cem = street(world, 0.2, 0.4, 3)
     cry(world)
@@ -114,6 +115,7 @@ def test_someone_who_said_yes_is_told_when_no_partner_comes(world):
     assert ana.news("Please do not go") and not world.rows(Assignment)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("first", ["offer", "invitation"])
 def test_a_yes_to_a_rounds_offer_and_a_yes_to_an_invitation_make_one_crew(world, first):
     ana, _bao, cem = street(world, 0.3, 0.5, 0.7, company=[Company.TO_HOMES])
@@ -186,6 +188,7 @@ def test_nobody_is_asked_whom_the_budget_cannot_pay(world):
     assert asked([dear, cheap]) == ["Bao"]
 
 
+@pytest.mark.long
 def test_nobody_is_asked_into_danger_or_sent_once_it_is_known(world):
     [ana] = street(world, 1)
     cry(world)
@@ -228,6 +231,7 @@ def test_at_night_only_an_emergency_wakes_anyone_and_a_pause_holds_both(world):
     assert asked(people) and not asked(people, REQUEST)
 
 
+@pytest.mark.long
 def test_invitations_close_with_the_request_and_go_with_the_person(world):
     ana, bao = street(world, 0.2, 0.4)
     cry(world)

@@ -143,6 +143,7 @@ def test_a_daily_job_keeps_its_hour_and_is_changed_or_cancelled_for_a_day_or_onw
     assert len(world.rows(Job)) == 3 and all(each.cancelled_at for each in world.rows(Job))
 
 
+@pytest.mark.long
 def test_a_change_lets_go_of_those_it_no_longer_fits(world, owner):
     first, second = world.job(14, 16, people=3), world.job(18, 20)
     ana, bao, cem = world.crew(first, "Ana", "Bao", "Cem")

@@ -86,6 +86,7 @@ def test_morning_jobs_share_one_alarm_on_the_evening_before(world):
     assert len(owner.news(ALARM)) == 1
 
 
+@pytest.mark.long
 def test_an_offer_to_a_sleeper_does_not_keep_out_someone_who_was_asked(world):
     world.open().region().job(23, 5, people=2)
     world.until(19, 50)

@@ -75,6 +75,7 @@ def test_a_group_that_cannot_be_told_is_not_listened_to(world, owner):
     assert [each.topic for each in forum.history if each.from_bot] == [other, topic]
 
 
+@pytest.mark.long
 def test_a_link_goes_on_in_private_for_its_author_alone(world, owner, group):
     eve, nosy = world.person("Eve"), world.person("Nosy")
     post = eve.say_in(group, REQUEST)
@@ -195,6 +196,7 @@ def test_a_warning_overtakes_the_replies_that_wait(world, owner, group):
     assert [bool(each.quotes) for each in said] == [False, True, True, True]
 
 
+@pytest.mark.long
 def test_a_flood_is_all_kept_and_gets_few_replies(world, owner, group):
     phones = [Phone(world.telegram, f"Resident {n}") for n in range(12)]
     for phone in phones * 2:

@@ -76,6 +76,7 @@ def test_a_sender_is_not_told_that_someone_will_read_it_when_nobody_can(world, o
     assert owner.news("1 message waits")
 
 
+@pytest.mark.long
 def test_a_reporter_who_asks_is_told_how_things_stand(world, owner):
     sam, tia = world.person("Sam"), world.person("Tia")
     sam.report()

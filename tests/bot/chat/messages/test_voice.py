@@ -53,6 +53,7 @@ def test_a_recording_that_cannot_be_read_waits_for_a_person_all_the_same(world, 
     ]
 
 
+@pytest.mark.long
 def test_a_voice_note_on_a_report_can_make_it_an_emergency(world, owner):
     (sam := world.person("Sam")).report()
     speak(sam, TRAPPED)

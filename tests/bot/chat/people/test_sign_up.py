@@ -39,6 +39,7 @@ def test_buttons_and_a_location_are_enough_and_every_step_survives_a_restart(wor
     assert ana.keys == []
 
 
+@pytest.mark.long
 def test_every_step_has_back_and_answers_stray_input_with_a_hint(world):
     ana = world.person("Ana")
     ana.say("/start join")

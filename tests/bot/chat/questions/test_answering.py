@@ -84,6 +84,7 @@ def test_a_stop_is_answered_with_keys_and_then_the_tour_goes_on(world):
     assert "Town: 2 visits" in owner.last.text and "No damage: 2" in owner.last.text
 
 
+@pytest.mark.long
 def test_nobody_is_held_by_the_questions_and_what_they_said_is_kept(world):
     owner, ana = touring(world, "welfare")
     ana.say("1 done")
@@ -102,6 +103,7 @@ def test_nobody_is_held_by_the_questions_and_what_they_said_is_kept(world):
     assert all(each.outcome for each in world.rows(Visit))
 
 
+@pytest.mark.long
 def test_words_of_danger_in_an_answer_reach_the_admins(world):
     owner, ana = touring(world, "What did you see? text")
     ana.say("1 done")
@@ -182,6 +184,7 @@ def test_a_stop_is_worded_by_the_task_of_its_region(world):
     assert "The end." not in ana.news("Can you help")[0].text
 
 
+@pytest.mark.long
 def test_a_leader_answers_on_leaving_a_job_and_later_days_keep_the_list(world):
     owner = world.open().region().pause().owner()
     job = world.job(13, 17, daily=True, instructions="Fill each bag half way.")

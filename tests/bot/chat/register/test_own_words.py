@@ -149,6 +149,7 @@ def test_an_admin_says_where_residents_are_and_presses_once(world, olga):
     assert told(world) == [("evacuated", "at the school")] * 2
 
 
+@pytest.mark.long
 def test_an_earlier_notice_leads_to_the_hold_that_took_its_place(world, olga):
     add(world, "Mei Lin", at(0.4))
     check_everyone(world)

@@ -303,6 +303,7 @@ def test_alarming_words_on_an_ordinary_report_reach_admins(world):
     assert "a child is trapped" in owner.news("🚨 R1: Emergency")[0].text
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("question", "answer"), [("How many", "3"), ("phone", "+12025550143")])
 def test_urgent_words_in_place_of_a_detail_are_passed_on(world, owner, question, answer):
     (sam := world.person("Sam")).ask_for_help()

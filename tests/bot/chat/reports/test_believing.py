@@ -199,6 +199,7 @@ def test_the_queue_is_most_urgent_then_oldest_and_next_skips_nothing(world, owne
     assert seen == ["R3", "R5", "R2", "R4", "R1"] and "To do: 2" in owner.last.text
 
 
+@pytest.mark.long
 def test_recategorising_and_moving_change_the_value_and_the_tour(world, owner):
     world.region("Farm", at(10)).person("Sam").report(at(1))
     ana = world.on_tour()
@@ -210,6 +211,7 @@ def test_recategorising_and_moving_change_the_value_and_the_tour(world, owner):
     assert {name: each.value for name, each in world.coverage().items()} == {"Farm": 18, "Town": 0}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("late", ["Reject", "Resolve", "Category", "Move", "Merge…"])
 def test_two_admins_never_undo_each_other_unknowingly(world, owner, late):
     carl = world.coordinator(owner)
@@ -252,6 +254,7 @@ def test_a_file_of_reports_has_its_duplicates_suggested_and_not_merged(world, ow
     assert world.report(at(2.01)).remarks == one_pair
 
 
+@pytest.mark.long
 def test_a_button_stops_counting_a_large_pile_and_its_screen_does_not(world, monkeypatch):
     monkeypatch.setattr(buttons, "MOST_IN_A_BADGE", 2)
     owner = world.open().pin().owner()

@@ -102,6 +102,7 @@ def test_an_emergency_outside_every_region_can_still_get_a_crew(world, owner):
     assert str(at(10)) in ana.heard
 
 
+@pytest.mark.long
 def test_a_threat_that_a_file_brings_to_a_claimed_stop_takes_it_off_the_tour(world, owner):
     ana = world.on_tour()
     world.report(at(1.0), category="Security")

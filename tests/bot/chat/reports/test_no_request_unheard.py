@@ -149,6 +149,7 @@ def test_imported_requests_are_shown_as_cards_or_as_one_list(world, owner):
     assert 1 <= len(owner.news("emergencies are unattended")) <= 3
 
 
+@pytest.mark.long
 def test_the_requests_that_an_earlier_release_stored_are_read_and_shown(world, owner):
     world.person("Sam").report(at(1), "Something else", "it is bad")
     world.person("Eve").ask_for_help(at(2), "Medicine")

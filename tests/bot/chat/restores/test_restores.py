@@ -132,6 +132,7 @@ def test_removals_bars_and_zones_hold_and_the_rest_is_listed_and_told(world):
     assert not troll.news("sign up again")
 
 
+@pytest.mark.long
 def test_undoing_a_restore_removes_nobody(world):
     owner = world.open().region().pause().owner()
     first = back_up(world)
@@ -143,6 +144,7 @@ def test_undoing_a_restore_removes_nobody(world):
     assert record(world, carl).role is Role.COORDINATOR
 
 
+@pytest.mark.long
 def test_a_database_that_was_begun_afresh_says_nothing_of_the_ids_in_use(site, tmp_path):
     site.open().region().report(at(1))
     file = backups.keep(site.database.store, "manual", site.clock())

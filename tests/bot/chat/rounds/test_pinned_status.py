@@ -53,6 +53,7 @@ def test_running_out_of_money_rings_once(world):
     assert told.text.startswith("Round 1: nobody was sent") and "Budget" in told.labels
 
 
+@pytest.mark.long
 def test_an_edit_does_not_take_the_place_of_a_question(world):
     owner = world.three_stops().owner()
     world.volunteer()

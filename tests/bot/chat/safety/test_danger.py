@@ -115,6 +115,7 @@ def test_a_zone_cancels_a_job_in_it_and_refuses_work_there(world, owner):
     assert "no volunteer is sent" in owner.heard
 
 
+@pytest.mark.long
 def test_a_blocked_road_takes_two_presses(world, owner):
     ana = world.on_tour()
     ana.tap("Road blocked")

@@ -91,6 +91,7 @@ def test_a_leaders_word_or_moving_on_ends_a_check_in(world, owner):
     assert not owner.news("No word")
 
 
+@pytest.mark.long
 def test_home_safe_ends_a_shift_and_without_it_they_are_asked_and_then_sought(world, owner):
     ana = world.on_tour()
     ana.say("1 done 2 done 3 done")

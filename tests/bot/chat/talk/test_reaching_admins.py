@@ -26,6 +26,7 @@ def block(owner, known):
         owner.chat.open_to_bot = False
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("known", [True, False])
 def test_an_sos_that_reaches_no_admin_says_so_and_waits_for_one(world, owner, known):
     ana, bao, cem = world.at_a_job("Ana", "Bao", "Cem")
@@ -80,6 +81,7 @@ def test_words_that_wait_for_an_admin_are_erased_with_their_author(world, owner)
     assert not any("own house" in each.payload for each in world.rows(OutboxRow))
 
 
+@pytest.mark.long
 def test_a_crewmate_who_was_not_reached_is_named(world, owner):
     ana, bao = world.at_a_job("Ana", "Bao")
     ana.tap("Talk")

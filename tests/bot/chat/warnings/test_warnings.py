@@ -357,6 +357,7 @@ def test_lifting_the_hold_on_an_evacuation_sends_people_to_requests_and_not_to_l
     assert world.rows(Assignment)
 
 
+@pytest.mark.long
 def test_an_agencys_alert_recalls_an_order_to_leave(world, olga):
     eve, wes = follower(world, "Eve"), follower(world, "Wes", "West")
     warn(world, olga, "East")
@@ -398,6 +399,7 @@ def test_a_typed_order_opens_the_preview_and_sends_nothing(world, olga):
     assert not olga.news("People are needed")
 
 
+@pytest.mark.long
 def test_leaving_does_not_call_off_a_residents_transport(world, olga):
     mei = register.tied(world, register.add(world, "Mei Lin", at(2)))
     register.add(world, "Wes Day", at(-2))

@@ -206,6 +206,7 @@ def test_after_dark_two_go_and_one_who_declines_is_replaced(world):
     assert "Nobody may do it alone" in ana.screen
 
 
+@pytest.mark.long
 def test_no_circuit_crosses_a_zone_and_a_new_zone_ends_one(world, olga):
     world.point("Ford", at(1.5))
     ana, bao = world.on_watch(), world.volunteer("Bao", at(2), travel=Travel.CAR)
