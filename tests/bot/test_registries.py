@@ -135,7 +135,8 @@ def test_only_the_kinds_of_work_tell_a_tour_from_a_job_by_its_job_id():
         for path in [*(ROOT / "bot").rglob("*.py"), *(ROOT / "core").rglob("*.py")]
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         for test in tests_of(node)
-        if ast.unparse(test).endswith(".job_id") and ast.unparse(test)[:4] not in ("hold", "need")
+        if ast.unparse(test).endswith(".job_id")
+        and ast.unparse(test) not in ("hold.job_id", "need.job_id")
     }
     assert found == {"core/work_kinds.py"}
 
