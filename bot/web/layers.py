@@ -21,7 +21,7 @@ from core.incidents.coverage import Coverage
 from core.sites import directory
 from core.sites.conditions import Condition
 from storage.formats.phones_in_text import mask_phones
-from storage.tables import Alert, Incident
+from storage.tables import Incident
 from storage.values import Category, Danger, Position
 
 Feature = dict[str, Any]
@@ -90,14 +90,13 @@ def cells(found: Iterable[overview.Cell]) -> Iterator[Feature]:
         yield feature("reports", cell.middle, title, *kinds, count=total, urgent=urgent)
 
 
-def alerts(db: Session, now: datetime, *, public: bool) -> Iterator[Feature]:
+def _alerts(db: Session, now: datetime) -> Iterator[Feature]:
     """Map the admins' warnings, which need no incident, and the official alerts in its regions."""
     incident = current.find(db)
     holding = {e.hold.threat_id for e in alert_holds.in_force(db, incident.id)} if incident else ()
-    for each in threats.active(db, now, *[Alert.public] * public):
+    for each in threats.active(db, now):
         if each.outline and each.threat.order:
-            body = warning_cards.body(db, each.threat, now)
-            said = (mask_phones(body) if public else body).splitlines()
+            said = warning_cards.body(db, each.threat, now).splitlines()
             outline, title = each.outline.simplify(1e-4), warning_cards.heading(each.threat)
             yield feature("alert", outline, title, *said)
         elif each.outline and each.regions and incident:
@@ -108,12 +107,13 @@ def alerts(db: Session, now: datetime, *, public: bool) -> Iterator[Feature]:
             yield feature("alert", outline, title, _("Official alert."), until, held)
 
 
-def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
-    yield from alerts(db, now, public=public)
+def dangers(db: Session, incident: Incident, now: datetime) -> Iterator[Feature]:
+    """Map the alerts and the zones, for admins only."""
+    yield from _alerts(db, now)
     for zone in danger_zones.zones(db, incident.id):
-        title = mask_phones(terms.zone_title(zone)) if public else terms.zone_title(zone)
+        title = terms.zone_title(zone)
         outline = danger_zones.area(zone).outline
-        link = {} if public else {"link": f"console/zones/{zone.id}"}
+        link = {"link": f"console/zones/{zone.id}"}
         yield feature("zone", outline, title, closed=zone.danger is Danger.NO_ENTRY, **link)
 
 

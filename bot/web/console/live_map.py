@@ -111,7 +111,7 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
     if incident is None:
         return
     yield from regions(db, incident)
-    yield from layers.dangers(db, incident, now, public=False)
+    yield from layers.dangers(db, incident, now)
     yield from layers.cells(overview.all_cells(db, actor, incident))
     for stop_id, place in blind_spots(db, incident):
         yield layers.feature("blind", place, _("Blind spot"), link=f"console/stops/{stop_id}")

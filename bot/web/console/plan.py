@@ -154,7 +154,7 @@ def _map(db: Session, now: datetime) -> str:
     features: list[layers.Feature] = []
     if incident := current.find(db):
         features += live_map.regions(db, incident)
-        features += layers.dangers(db, incident, now, public=False)
+        features += layers.dangers(db, incident, now)
         features += _features(db, held) if (held := runner.awaiting_approval(db)) else ()
     return layers.collection(features, now)
 
